@@ -9,7 +9,6 @@
 enum {
     DAMAGE_FAILURES = 3, /* among the last eight packets */
     HELD_PACKETS = 2,
-    MAX_LATENESS = 64, /* further back, the compressor has started again */
     CLOCK_MS = 1,
 };
 
@@ -118,30 +117,23 @@ static enum outcome adopt(struct fn_attempt *attempt)
     return OUTCOME_OK;
 }
 
-/* Gives the packet's state its place, and returns whether that is as the newest. */
+/* Gives the packet's state its place, and returns whether that is as the newest. A whole packet
+ * always is: its MSN may be low because the source has started again, and if it is only late, the
+ * states behind it still serve. */
 static bool commit(const struct fn_attempt *attempt)
 {
     struct fn_history *history = &attempt->context->history;
+    const size_t reach = attempt->family->history(attempt->state);
+    const bool may_be_late = !attempt->in_step && !attempt->reading.whole && reach > 1;
     size_t age = 0;
     int32_t ahead = 1;
-    const size_t reach = attempt->family->history(attempt->state);
-    while (!attempt->in_step && reach > 1 && age < history->count &&
-           (ahead = fn_msn_ahead(attempt->state, fn_history_at(history, age)->msn)) < 0 &&
-           ahead >= -MAX_LATENESS)
+    while (may_be_late && age < history->count &&
+           (ahead = fn_msn_ahead(attempt->state, fn_history_at(history, age)->msn)) < 0)
         age++;
-    /* A compressor that starts again seems to repeat an MSN, or to be later than any can be. */
-    const bool restarts =
-        (attempt->reading.whole && age == 0 && ahead <= 0) ||
-        (rohc_is_ir(attempt->packet->header.first) &&
-         (ahead == 0 || age >= reach || (age == history->count && ahead < -(int32_t)reach)));
-    if (!restarts && (ahead == 0 || attempt->stray))
+    if (ahead == 0 || attempt->stray)
         return false;
-    if (restarts || age == 0)
+    if (age == 0)
         attempt->family->keep_items(attempt->context, attempt->packet, attempt->state);
-    if (restarts) {
-        history->count = 0;
-        age = 0;
-    }
     fn_history_insert(history, age);
     fn_history_reserve(history, reach, 0); /* without memory, late packets are dropped */
     return age == 0;

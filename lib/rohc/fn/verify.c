@@ -91,21 +91,33 @@ static bool rests_on_crc3(const struct fn_attempt *attempt, enum checksum_verdic
            (checksum != FN_CHECKSUM_HOLDS || fn_is_sequential(attempt->state));
 }
 
+/* Of the states up to this age, the last one before the packet or with its MSN; or NULL. */
+static const struct fn_state *nearest(const struct fn_attempt *attempt, size_t oldest)
+{
+    const struct fn_state *best = NULL;
+    for (size_t age = 0; age <= oldest; age++) {
+        const struct fn_state *state = fn_history_at(&attempt->context->history, age);
+        if (fn_msn_ahead(attempt->state, state->msn) >= 0 &&
+            (!best || fn_msn_ahead(state, best->msn) > 0))
+            best = state;
+    }
+    return best;
+}
+
 /* The packet follows a state in the history, and either fills a gap or is a duplicate. */
 static bool verifies_as_late(struct fn_attempt *attempt)
 {
     const struct fn_history *history = &attempt->context->history;
     for (size_t age = 1; age < history->count; age++) {
-        if (restore_from(attempt, age, 0) != OUTCOME_OK)
+        const struct fn_state *reference = fn_history_at(history, age);
+        if (restore_from(attempt, age, 0) != OUTCOME_OK ||
+            fn_msn_ahead(attempt->state, reference->msn) <= 0)
             continue;
-        const int32_t past_next =
-            fn_msn_ahead(attempt->state, fn_history_at(history, age - 1)->msn);
-        if (past_next > 0 || fn_msn_ahead(attempt->state, fn_history_at(history, age)->msn) <= 0)
-            continue;
-        const struct fn_state *twin = fn_history_at(history, age - 1);
-        if (past_next == 0 ? twin->len == attempt->state->len &&
-                                 memcmp(twin->header, attempt->state->header, twin->len) == 0
-                           : trusted_checksum(attempt) != FN_CHECKSUM_FAILS)
+        const struct fn_state *state = attempt->state;
+        const struct fn_state *before = nearest(attempt, age);
+        if (before->msn == state->msn
+                ? before->len == state->len && !memcmp(before->header, state->header, state->len)
+                : before == reference && trusted_checksum(attempt) != FN_CHECKSUM_FAILS)
             return true;
     }
     return false;

@@ -7,10 +7,9 @@
 #include <string.h>
 
 enum {
-    QUARTER_DEPTH = 3,   /* how late a packet with four bits of MSN may be at that ratio */
-    MULTIPLE_STEPS = 8,  /* before a multiple of the stride, which it can scale, replaces it */
-    COVERAGE_RUN = 16,   /* before the coverage leaves the irregular chain */
-    SN_RESTART = 1 << 10 /* after such a step back, a decompressor starts afresh */
+    QUARTER_DEPTH = 3,  /* how late a packet with four bits of MSN may be at that ratio */
+    MULTIPLE_STEPS = 8, /* before a multiple of the stride, which it can scale, replaces it */
+    COVERAGE_RUN = 16,  /* before the coverage leaves the irregular chain */
 };
 
 bool v2_accepts(const struct rohc_profile *profile, const struct datagram *datagram, size_t *depth)
@@ -47,29 +46,17 @@ static uint64_t observe_coverage(struct v2_compressor *context, struct span udp,
     return V2_COVERAGE_BEHAVIOR;
 }
 
-/* A sequence number that goes back makes later packets look late, and ACKs ambiguous. Where
- * packets can be late, each must then stand alone until the number has caught up: as an IR, if
- * the static chain has changed meanwhile. */
-static uint64_t observe_sn(struct v2_compressor *context, uint32_t sn, bool fresh)
+/* A sequence number that goes back makes ACKs ambiguous. Where packets can be late, it would also
+ * send the decompressor to an old reference, so it goes in IRs, which need none. */
+static uint64_t observe_sn(struct v2_compressor *context, uint32_t sn)
 {
     struct fn_state *state = context->fn.state;
-    const int32_t back = fn_msn_ahead(state, sn);
-    const uint64_t skip = back == -1 ? 0 : V2_SN_SKIP;
     state->msn = sn;
-    const int32_t ahead = fn_msn_ahead(state, context->highest_sn);
-    const bool first = !context->has_sn;
+    const int32_t step = context->has_sn ? fn_msn_ahead(state, context->last_sn) : 1;
     context->has_sn = true;
-    if (ahead > 0 || back > SN_RESTART || first)
-        context->highest_sn = sn;
-    const bool was_reshaped = context->reshaped_behind;
-    const bool behind = ahead <= 0 && !first;
-    context->fn.msn_repeats |= behind;
-    context->reshaped_behind = behind && (was_reshaped || fresh);
-    if (!state->v2.reorder_ratio)
-        return skip;
-    if (behind)
-        context->fn.wary = FN_WARY_PACKETS + 1;
-    return skip | (behind ? FN_DYNAMIC : 0) | (was_reshaped ? FN_STATIC : 0);
+    context->last_sn = sn;
+    context->fn.msn_repeats |= step <= 0;
+    return (step == 1 ? 0 : V2_SN_SKIP) | (step <= 0 && state->v2.reorder_ratio ? FN_STATIC : 0);
 }
 
 static uint64_t observe_ts(struct v2_compressor *context, uint32_t old, uint32_t ts,
@@ -114,7 +101,7 @@ static void observe_rtp(struct v2_compressor *context, const uint8_t *rtp, struc
     const uint8_t *old = v2_rtp(state);
     const uint32_t ts = load32(rtp + RTP_TS);
     const bool fresh = now->changed & FN_STATIC;
-    now->changed |= observe_sn(context, load16(rtp + RTP_SN), fresh) | observe_csrcs(state, rtp);
+    now->changed |= observe_sn(context, load16(rtp + RTP_SN)) | observe_csrcs(state, rtp);
     now->changed |= (old[0] ^ rtp[0]) & (RTP_P | RTP_X) ? V2_PAD_OR_EXTENSION : 0;
     now->changed |= (old[1] ^ rtp[1]) & RTP_PT ? V2_PAYLOAD_TYPE : 0;
     if (fresh)
@@ -141,7 +128,7 @@ static size_t observe(struct v2_compressor *context, const struct datagram *data
         now->changed |= observe_coverage(context, rest, fresh);
     } else if (state->transport == IP_ESP) {
         fn_set_field(&now->fields, FIELD_ESP_SN, load32(rest.data + ESP_SEQ));
-        now->changed |= observe_sn(context, load32(rest.data + ESP_SEQ), fresh);
+        now->changed |= observe_sn(context, load32(rest.data + ESP_SEQ));
     }
     if (!state->rtp)
         return state->transport ? UDP_LEN : 0;

@@ -8,9 +8,8 @@
 
 struct v2_compressor {
     struct fn_compressor fn;
-    bool reshaped_behind; /* the static chain changed while the SN was behind its highest */
     bool has_sn;
-    uint32_t highest_sn;
+    uint32_t last_sn;     /* which outlasts a change of the static chain */
     uint32_t ts_step;     /* the last rise of the timestamp... */
     uint8_t ts_steps;     /* ...and how many in a row were the same */
     uint8_t coverage_run; /* packets in a row that another behaviour would suit */
