@@ -250,7 +250,7 @@ TEST(damaged_packets_and_feedback_never_crash_a_codec)
 
 TEST(a_source_whose_sequence_numbers_wander_back_and_forth_is_not_taken_for_a_late_link)
 {
-    for (uint64_t seed = 0; seed < 400 * test_seed_factor(); seed++) {
+    for (uint64_t seed = 0; seed < 2000 * test_seed_factor(); seed++) {
         struct random random = {seed};
         struct test_flow flow =
             test_flow_new(seed, 1, WITH_ALL & ~(WITH_TCP | WITH_UDP | WITH_ICMP));
