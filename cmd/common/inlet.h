@@ -2,13 +2,14 @@
 #ifndef COMMON_INLET_H
 #define COMMON_INLET_H
 
-#include "capture/tail.h"
+#include "capture/input.h"
 #include "common/stage.h"
 
 /* All zeros is one that has nothing to give. */
 struct inlet {
     const char *path;
-    struct capture_tail *tail;
+    struct capture_in *in;
+    bool is_fifo;
     struct traffic taken;
     bool has_next;
     struct frame next;

@@ -1,14 +1,11 @@
 #include "capture/format.h"
 
 #include <endian.h>
+#include <errno.h>
 #include <pcap/pcap.h>
 #include <string.h>
 
 enum { LINKTYPE_ATM_RFC1483 = 100, LINKTYPE_RAW = 101, LINKTYPE_ATM_CLIP = 106, OPENBSD_RAW = 14 };
-
-#define PCAP_MICRO UINT32_C(0xa1b2c3d4)
-#define PCAP_NANO UINT32_C(0xa1b23c4d)
-#define PCAP_NANO_SWAPPED UINT32_C(0x4d3cb2a1)
 
 /* The first of a link type's numbers is the one written. */
 static const struct {
@@ -55,6 +52,31 @@ const char *format_link_name(struct capture_format format)
     return name ? name : "unnamed";
 }
 
+/* libpcap knows the number that each link type has in a file. */
+bool format_header(struct capture_format format, uint8_t *header)
+{
+    uint8_t room[PCAP_HEADER_LEN + 1] = {0}; /* the stream adds a null */
+    pcap_t *model = pcap_open_dead_with_tstamp_precision(
+        format.dlt, FRAME_MAX,
+        format.nanoseconds ? PCAP_TSTAMP_PRECISION_NANO : PCAP_TSTAMP_PRECISION_MICRO);
+    FILE *stream = model ? fmemopen(room, sizeof room, "w") : NULL;
+    const bool written = stream && pcap_dump_fopen(model, stream);
+    if (stream)
+        fclose(stream);
+    if (model)
+        pcap_close(model);
+    errno = stream ? EPROTONOSUPPORT : ENOMEM;
+    memcpy(header, room, PCAP_HEADER_LEN);
+    return written;
+}
+
+uint32_t load_ordered32(const uint8_t *at, bool little)
+{
+    uint32_t word;
+    memcpy(&word, at, sizeof word);
+    return little ? le32toh(word) : be32toh(word);
+}
+
 uint16_t read_ordered16(struct reader *in, bool little)
 {
     const uint16_t value = read16(in);
@@ -63,48 +85,6 @@ uint16_t read_ordered16(struct reader *in, bool little)
 
 uint32_t read_ordered32(struct reader *in, bool little)
 {
-    const uint32_t first = read_ordered16(in, little);
-    const uint32_t second = read_ordered16(in, little);
-    return little ? second << 16 | first : first << 16 | second;
-}
-
-static inline uint32_t load_ordered32(const uint8_t *at, bool little)
-{
-    uint32_t word;
-    memcpy(&word, at, sizeof word);
-    return little ? le32toh(word) : be32toh(word);
-}
-
-uint32_t pcap_record_parse(const uint8_t *record, struct capture_format format, bool little,
-                           struct frame *frame)
-{
-    const uint64_t seconds = load_ordered32(record, little);
-    const uint64_t fraction = load_ordered32(record + 4, little);
-    const uint32_t captured = load_ordered32(record + 8, little);
-    frame->missing = (int64_t)load_ordered32(record + 12, little) - captured;
-    frame->time = seconds * NS_PER_SECOND + (format.nanoseconds ? fraction : fraction * 1000);
-    return captured;
-}
-
-bool head_is_pcap(struct span head, bool *little)
-{
-    *little = head.len && head.data[0] != PCAP_MICRO >> 24;
-    const uint32_t magic = head.len >= 4 ? load_ordered32(head.data, *little) : 0;
-    return magic == PCAP_MICRO || magic == PCAP_NANO;
-}
-
-bool pcap_header_parse(const uint8_t *header, struct capture_format *format, bool *little)
-{
-    const struct span head = {header, PCAP_HEADER_LEN};
-    if (!head_is_pcap(head, little))
-        return false;
-    const uint32_t linktype = load_ordered32(header + PCAP_HEADER_LEN - 4, *little) & 0xffff;
-    *format = format_of_linktype(linktype, head_has_nanoseconds(head));
-    return true;
-}
-
-bool head_has_nanoseconds(struct span head)
-{
-    return head.len >= 4 &&
-           (load32(head.data) == PCAP_NANO || load32(head.data) == PCAP_NANO_SWAPPED);
+    const struct span word = read_span(in, sizeof(uint32_t));
+    return word.len ? load_ordered32(word.data, little) : 0;
 }

@@ -1,4 +1,4 @@
-/* What a capture's first bytes say that libpcap does not, and its numbers for link types. */
+/* What the formats of captures share: link types, byte order and records. */
 #ifndef CAPTURE_FORMAT_H
 #define CAPTURE_FORMAT_H
 
@@ -18,23 +18,27 @@ struct capture_format format_of_linktype(uint32_t linktype, bool nanoseconds);
 struct capture_format format_on_link(struct capture_format format, enum link_type link);
 /* libpcap's name for the link type, or "unnamed". */
 const char *format_link_name(struct capture_format format);
+/* Writes the PCAP_HEADER_LEN bytes that start a pcap, in this machine's byte order. Sets errno if
+ * it cannot. */
+bool format_header(struct capture_format format, uint8_t *header);
 
 /* Numbers in either byte order. */
+uint32_t load_ordered32(const uint8_t *at, bool little);
 uint16_t read_ordered16(struct reader *in, bool little);
 uint32_t read_ordered32(struct reader *in, bool little);
 
-/* The classic pcap format, for what reads it without libpcap. */
-enum { PCAP_HEADER_LEN = 24, PCAP_RECORD_LEN = 16 };
+enum {
+    PCAP_HEADER_LEN = 24,
+    PCAP_RECORD_LEN = 16,
+    RECORD_MAX = FRAME_MAX + 4096, /* of a longer one, the rest is skipped unread */
+};
 
-/* Returns false unless this is the header of a classic pcap. */
-bool pcap_header_parse(const uint8_t *header, struct capture_format *format, bool *little);
-/* Sets the frame's time and `missing`, and returns its captured length. */
-uint32_t pcap_record_parse(const uint8_t *record, struct capture_format format, bool little,
-                           struct frame *frame);
-
-/* Whether a capture that starts like this is a classic pcap, and in which byte order. */
-bool head_is_pcap(struct span head, bool *little);
-/* Whether a classic pcap that starts like this has nanoseconds. */
-bool head_has_nanoseconds(struct span head);
+/* A file's header, a frame or another block. The parser has taken it in only if it was given all
+ * `len` bytes, or RECORD_MAX of them; if not, `len` is how many to come back with. */
+struct record {
+    size_t len;                          /* 0 with a fault */
+    const struct capture_format *format; /* of a frame, and else NULL */
+    const char *fault;
+};
 
 #endif

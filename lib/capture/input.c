@@ -1,108 +1,149 @@
 #include "capture/input.h"
 
-#include "capture/pcapng.h"
+#include "capture/filter.h"
+#include "capture/records.h"
 #include "packet/link.h"
 
+#include <endian.h>
 #include <inttypes.h>
 #include <pcap/pcap.h>
 #include <stdlib.h>
 #include <string.h>
 
-enum { MAX_FILTERS = 16 };
-
 struct capture_in {
     struct source *source;
-    pcap_t *pcap; /* one of these two */
-    struct pcapng *pcapng;
-    bool in_place, little; /* the pcap's records are read without libpcap, in this byte order */
+    struct records records;
+    pcap_t *pcap; /* if libpcap reads the records */
     struct capture_format format;
     const struct capture_format *frame_format;
     uint64_t frames;
-    const char *expression;
-    size_t filter_count;
-    struct filter {
-        int dlt;
-        struct bpf_program program; /* no instructions if the link type cannot match */
-    } filters[MAX_FILTERS];
+    struct filter *filter;
 };
 
-static void explain(const struct source *source, const char *cause, struct error *error)
+/* Why an input that starts with `head` is no capture. */
+static bool explain_start(const struct capture_in *in, struct span head, const char *cause,
+                          struct error *error)
 {
     static const char *const foreign[][2] = {
         {"snoo", "snoop"}, {"GMBU", "NetMon"}, {"RTSS", "NetMon"}, {"TRSN", "Sniffer"}};
-    const struct span head = source_head(source);
-    if (source_failure(source))
-        refuse(error, "%s; give a pcap or pcapng file", source_failure(source));
-    else if (source_stopped(source))
-        refuse(error, "interrupted before a capture began");
-    else if (!head.len)
-        refuse(error, "it is empty; give a pcap or pcapng capture");
-    else
-        refuse(error, "not a capture (%s); give a pcap or pcapng file", cause);
-    for (size_t i = 0; i < COUNT(foreign) && head.len == 4; i++)
+    const struct source_status status = source_status(in->source);
+    for (size_t i = 0; i < COUNT(foreign) && head.len >= 4; i++)
         if (memcmp(head.data, foreign[i][0], 4) == 0)
-            refuse(error, "a %s capture; convert it with: editcap -F pcapng FILE new.pcapng",
-                   foreign[i][1]);
+            return refuse(error, "a %s capture; convert it with: editcap -F pcapng FILE new.pcapng",
+                          foreign[i][1]);
+    if (status.failure)
+        return refuse(error, "%s; give a pcap or pcapng file", status.failure);
+    if (status.stopped)
+        return refuse(error, "interrupted before a capture began");
+    if (!head.len)
+        return refuse(error, "it is empty; give a pcap or pcapng capture");
+    return refuse(error, "not a capture (%s); give a pcap or pcapng file", cause);
 }
 
-/* libpcap would copy each record twice. It is left the old variants of the format, and the link
- * types whose headers it may have to put in this machine's byte order. */
-static bool reads_in_place(struct capture_in *in, struct span head)
+/* The next record, not skipped. It has no length if it is damaged or not all there. */
+static struct record peek_record(struct capture_in *in, struct frame *frame)
 {
-    const enum link_type link = in->format.link;
-    return head_is_pcap(head, &in->little) && pcap_major_version(in->pcap) == PCAP_VERSION_MAJOR &&
-           pcap_minor_version(in->pcap) == PCAP_VERSION_MINOR && link != LINK_UNKNOWN &&
-           !(pcap_is_swapped(in->pcap) && (link == LINK_SLL || link == LINK_SLL2));
+    for (size_t need = 1;;) {
+        const struct span ahead = source_peek(in->source, need);
+        if (RARELY(ahead.len < need))
+            return (struct record){0};
+        const struct record record = records_parse(&in->records, ahead, frame);
+        need = MIN(record.len, RECORD_MAX);
+        if (need <= ahead.len)
+            return record;
+    }
 }
 
-static bool start(struct capture_in *in, struct error *error)
+/* libpcap would copy each record twice. It is left the old variants of pcap, and the link types
+ * whose headers may be in the other byte order. */
+static bool needs_libpcap(const struct records *records)
+{
+    const enum link_type link = records->format.link;
+    const bool swapped = records->little != (BYTE_ORDER == LITTLE_ENDIAN);
+    return records->kind != RECORDS_PCAPNG &&
+           (!records->current || link == LINK_UNKNOWN ||
+            (swapped && (link == LINK_SLL || link == LINK_SLL2 || link == LINK_LOOPBACK)));
+}
+
+static bool start_libpcap(struct capture_in *in, struct span head, struct error *error)
 {
     char cause[PCAP_ERRBUF_SIZE] = "out of memory";
-    const struct span head = source_head(in->source);
-    in->frame_format = &in->format;
-    if (head.len == 4 && load32(head.data) == PCAPNG_MAGIC) {
-        in->pcapng = pcapng_open(source_stream(in->source));
-        if (in->pcapng && (pcapng_format(in->pcapng, &in->format) || !pcapng_fault(in->pcapng)))
-            return true;
-    } else {
-        in->pcap = pcap_fopen_offline_with_tstamp_precision(source_stream(in->source),
-                                                            PCAP_TSTAMP_PRECISION_NANO, cause);
-    }
+    FILE *stream = source_stream(in->source);
+    if (stream)
+        in->pcap =
+            pcap_fopen_offline_with_tstamp_precision(stream, PCAP_TSTAMP_PRECISION_NANO, cause);
     if (!in->pcap) {
-        explain(in->source, in->pcapng ? pcapng_fault(in->pcapng) : cause, error);
-        return false;
+        if (stream)
+            fclose(stream);
+        return explain_start(in, head, cause, error);
     }
-    in->format = format_of_dlt(pcap_datalink(in->pcap), head_has_nanoseconds(head));
-    in->in_place = reads_in_place(in, head);
+    in->format = format_of_dlt(pcap_datalink(in->pcap), in->records.format.nanoseconds);
     return true;
+}
+
+/* Reads a pcap's header, or a pcapng up to its first frame. */
+static bool start(struct capture_in *in, struct error *error)
+{
+    struct frame frame;
+    uint8_t magic[4];
+    const struct span ahead = source_peek(in->source, sizeof magic);
+    const struct span head = {magic, MIN(ahead.len, sizeof magic)};
+    memcpy(magic, ahead.data, head.len);
+
+    struct record record = peek_record(in, &frame);
+    if (needs_libpcap(&in->records))
+        return start_libpcap(in, head, error);
+    while (record.len && !record.format) {
+        source_skip(in->source, record.len);
+        if (in->records.kind == RECORDS_PCAP)
+            break;
+        record = peek_record(in, &frame);
+    }
+    return records_format(&in->records, &in->format) || source_status(in->source).drained ||
+           explain_start(in, head, record.fault ? record.fault : "a block is cut short", error);
+}
+
+static struct capture_in *capture_of(struct source *source, struct error *error)
+{
+    struct capture_in *in = source ? calloc(1, sizeof *in) : NULL;
+    if (in) {
+        in->source = source;
+        in->frame_format = &in->format;
+    } else if (source) {
+        refuse(error, "out of memory");
+        source_close(source);
+    }
+    return in;
 }
 
 struct capture_in *capture_open(const char *path, struct read_hook hook, struct error *error)
 {
-    struct capture_in *in = calloc(1, sizeof *in);
-    if (!in) {
-        refuse(error, "out of memory");
-        return NULL;
-    }
-    in->source = source_open(path, hook, error);
-    if (in->source && start(in, error))
+    struct capture_in *in = capture_of(source_open(path, hook, error), error);
+    if (!in || start(in, error))
         return in;
     capture_close(in);
     return NULL;
+}
+
+struct capture_in *capture_follow(const char *path, struct error *error)
+{
+    return capture_of(source_follow(path, error), error);
+}
+
+struct source *capture_source(const struct capture_in *in)
+{
+    return in->source;
 }
 
 void capture_close(struct capture_in *in)
 {
     if (!in)
         return;
-    for (size_t i = 0; i < in->filter_count; i++)
-        pcap_freecode(&in->filters[i].program);
+    filter_free(in->filter);
     if (in->pcap)
         pcap_close(in->pcap);
-    else if (in->source)
-        fclose(source_stream(in->source));
-    pcapng_close(in->pcapng);
-    source_free(in->source);
+    records_release(&in->records);
+    source_close(in->source);
     free(in);
 }
 
@@ -116,63 +157,56 @@ const struct capture_format *capture_frame_format(const struct capture_in *in)
     return in->frame_format;
 }
 
-/* `fault` is NULL if the input ended between two frames. */
+/* `fault` is NULL if the input only ran out, which may be `within` a record. */
 __attribute__((cold, noinline)) static enum read_result
-explain_end(const struct capture_in *in, const char *fault, bool ran_out, struct error *error)
+explain_end(const struct capture_in *in, const char *fault, bool within, struct error *error)
 {
+    const struct source_status status = source_status(in->source);
     const uint64_t number = in->frames + 1;
-    if (source_stopped(in->source))
+    if (status.stopped)
         return READ_END;
-    if (source_failure(in->source)) {
-        refuse(error, "cannot read frame %" PRIu64 ": %s", number, source_failure(in->source));
-        return READ_FAILED;
-    }
-    if (!fault && !source_cut(in->source))
+    if (status.failure) {
+        refuse(error, "cannot read frame %" PRIu64 ": %s", number, status.failure);
+    } else if (fault && in->records.kind == RECORDS_UNREAD && !in->pcap) {
+        explain_start(in, source_peek(in->source, 1), fault, error);
+    } else if (fault) {
+        refuse(error, "damaged at frame %" PRIu64 " (%s); pcapfix may repair it", number, fault);
+    } else if (status.growing || !(within || status.cut)) {
         return READ_END;
-    if (ran_out) {
+    } else {
         refuse(error,
                "%s within frame %" PRIu64 "; the frames before it were processed, "
                "so copy or capture it again for the rest",
-               source_cut(in->source) ? "its compression is damaged or cut short" : "cut short",
-               number);
+               status.cut ? "its compression is damaged or cut short" : "cut short", number);
         return READ_CUT;
     }
-    refuse(error, "damaged at frame %" PRIu64 " (%s); pcapfix may repair it", number, fault);
     return READ_FAILED;
 }
 
 static enum read_result read_in_place(struct capture_in *in, struct frame *frame,
                                       struct error *error)
 {
-    struct span ahead = source_peek(in->source, PCAP_RECORD_LEN);
-    if (ahead.len < PCAP_RECORD_LEN)
-        return explain_end(in, ahead.len ? "cut short" : NULL, true, error);
-    const size_t len = pcap_record_parse(ahead.data, in->format, in->little, frame);
-    if (len > FRAME_MAX)
-        return explain_end(in, "it is longer than a frame can be", false, error);
-    ahead = source_peek(in->source, PCAP_RECORD_LEN + len);
-    if (ahead.len < PCAP_RECORD_LEN + len)
-        return explain_end(in, "cut short", true, error);
-    frame->bytes = (struct span){ahead.data + PCAP_RECORD_LEN, len};
-    source_skip(in->source, PCAP_RECORD_LEN + len);
+    struct record record;
+    do {
+        record = peek_record(in, frame);
+        if (RARELY(!record.len))
+            return explain_end(in, record.fault, !source_status(in->source).drained, error);
+        source_skip(in->source, record.len);
+    } while (RARELY(!record.format));
+    in->frame_format = record.format;
     return READ_FRAME;
 }
 
 __attribute__((noinline)) static enum read_result
-read_from_stream(struct capture_in *in, struct frame *frame, struct error *error)
+read_by_libpcap(struct capture_in *in, struct frame *frame, struct error *error)
 {
-    FILE *stream = source_stream(in->source);
-    if (in->pcapng) {
-        in->frame_format = pcapng_read(in->pcapng, frame);
-        return in->frame_format ? READ_FRAME
-                                : explain_end(in, pcapng_fault(in->pcapng), feof(stream), error);
-    }
     struct pcap_pkthdr *record;
     const uint8_t *bytes;
     const int result = pcap_next_ex(in->pcap, &record, &bytes);
-    if (result != 1)
-        return explain_end(in, result == PCAP_ERROR ? pcap_geterr(in->pcap) : NULL, feof(stream),
-                           error);
+    if (result != 1) {
+        const bool damaged = result == PCAP_ERROR && !feof(pcap_file(in->pcap));
+        return explain_end(in, damaged ? pcap_geterr(in->pcap) : NULL, result == PCAP_ERROR, error);
+    }
     frame->bytes = (struct span){bytes, record->caplen};
     frame->missing = (int64_t)record->len - record->caplen;
     frame->time = (uint32_t)record->ts.tv_sec * NS_PER_SECOND + (uint64_t)record->ts.tv_usec;
@@ -182,7 +216,7 @@ read_from_stream(struct capture_in *in, struct frame *frame, struct error *error
 enum read_result capture_read(struct capture_in *in, struct frame *frame, struct error *error)
 {
     const enum read_result result =
-        in->in_place ? read_in_place(in, frame, error) : read_from_stream(in, frame, error);
+        in->pcap ? read_by_libpcap(in, frame, error) : read_in_place(in, frame, error);
     if (result != READ_FRAME)
         return result;
     frame->number = ++in->frames;
@@ -191,43 +225,13 @@ enum read_result capture_read(struct capture_in *in, struct frame *frame, struct
     return READ_FRAME;
 }
 
-static bool compile(struct capture_in *in, int dlt, struct error *error)
-{
-    struct filter *filter = &in->filters[in->filter_count++];
-    pcap_t *model = in->pcap ? in->pcap : pcap_open_dead(dlt, FRAME_MAX);
-    filter->dlt = dlt;
-    const bool good =
-        (model &&
-         pcap_compile(model, &filter->program, in->expression, 1, PCAP_NETMASK_UNKNOWN) == 0) ||
-        refuse(error, "%s; see pcap-filter(7)", model ? pcap_geterr(model) : "out of memory");
-    if (model && !in->pcap)
-        pcap_close(model);
-    return good;
-}
-
 bool capture_set_filter(struct capture_in *in, const char *expression, struct error *error)
 {
-    in->expression = expression;
-    return compile(in, in->format.dlt, error);
-}
-
-__attribute__((noinline)) static bool run_filter(struct capture_in *in, const struct frame *frame)
-{
-    size_t i = 0;
-    while (i < in->filter_count && in->filters[i].dlt != in->frame_format->dlt)
-        i++;
-    if (i == MAX_FILTERS)
-        return false;
-    if (i == in->filter_count)
-        compile(in, in->frame_format->dlt, &(struct error){""});
-    const struct pcap_pkthdr record = {.caplen = (uint32_t)frame->bytes.len,
-                                       .len =
-                                           (uint32_t)((int64_t)frame->bytes.len + frame->missing)};
-    return in->filters[i].program.bf_insns &&
-           pcap_offline_filter(&in->filters[i].program, &record, frame->bytes.data);
+    in->filter = filter_new(expression, in->format, in->pcap, error);
+    return in->filter;
 }
 
 bool capture_matches(struct capture_in *in, const struct frame *frame)
 {
-    return !in->expression || run_filter(in, frame);
+    return !in->filter || filter_matches(in->filter, *in->frame_format, frame);
 }

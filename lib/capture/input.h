@@ -16,6 +16,10 @@ struct capture_in;
 
 /* NULL or "-" is standard input. The errors do not name the file. */
 struct capture_in *capture_open(const char *path, struct read_hook hook, struct error *error);
+/* Opens it as source_follow() does. READ_END then means that there is no whole frame for now, and
+ * only capture_frame_format() is known. */
+struct capture_in *capture_follow(const char *path, struct error *error);
+struct source *capture_source(const struct capture_in *in);
 void capture_close(struct capture_in *in);
 /* A pcapng can have several. Then this is Ethernet if those before its first frame differ, and
  * else theirs. */

@@ -2,7 +2,6 @@
 
 #include <errno.h>
 #include <fcntl.h>
-#include <pcap/pcap.h>
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
@@ -17,29 +16,13 @@ struct capture_out {
     uint8_t buffer[WRITE_SIZE + PCAP_RECORD_LEN + FRAME_MAX];
 };
 
-/* libpcap knows the number that each link type has in a file. */
-static bool start_file(struct capture_out *out, struct capture_format format)
-{
-    pcap_t *model = pcap_open_dead_with_tstamp_precision(
-        format.dlt, FRAME_MAX,
-        format.nanoseconds ? PCAP_TSTAMP_PRECISION_NANO : PCAP_TSTAMP_PRECISION_MICRO);
-    FILE *stream = model ? fmemopen(out->buffer, WRITE_SIZE, "w") : NULL;
-    const bool started = stream && pcap_dump_fopen(model, stream);
-    if (stream)
-        fclose(stream);
-    if (model)
-        pcap_close(model);
-    errno = stream ? EPROTONOSUPPORT : ENOMEM;
-    out->len = PCAP_HEADER_LEN;
-    return started;
-}
-
 struct capture_out *capture_create(int fd, struct capture_format format)
 {
     struct capture_out *out = calloc(1, sizeof *out);
-    if (out && start_file(out, format)) {
+    if (out && format_header(format, out->buffer)) {
         fcntl(fd, F_SETPIPE_SZ, PIPE_SIZE); /* fewer switches between stages, if it is a pipe */
         out->fd = fd;
+        out->len = PCAP_HEADER_LEN;
         out->nanoseconds = format.nanoseconds;
         return out;
     }

@@ -3,24 +3,22 @@
 #define CAPTURE_PCAPNG_H
 
 #include "capture/format.h"
-#include "wire/text.h"
-
-#include <stdio.h>
 
 enum { PCAPNG_MAGIC = 0x0a0d0d0a, PCAPNG_MAX_INTERFACES = 65536 };
 
-struct pcapng;
+/* All zeros stands before the first block. */
+struct pcapng {
+    bool little;
+    struct pcapng_interface *interfaces; /* of this section */
+    size_t count, room;
+    bool described, mixed;
+    struct capture_format first;
+    uint64_t last_time;
+};
 
-/* Reads up to the first frame. Returns NULL without memory. */
-struct pcapng *pcapng_open(FILE *stream);
-void pcapng_close(struct pcapng *file);
-/* Returns false if it has described no interface so far. */
+/* These keep the contracts of records.h. */
+void pcapng_release(struct pcapng *file);
+struct record pcapng_parse(struct pcapng *file, struct span ahead, struct frame *frame);
 bool pcapng_format(const struct pcapng *file, struct capture_format *format);
-
-/* Sets the frame's bytes, time and `missing`. Returns its interface's format, or NULL at the end;
- * then pcapng_fault() says if that is early. */
-const struct capture_format *pcapng_read(struct pcapng *file, struct frame *frame);
-/* NULL if nothing is wrong. */
-const char *pcapng_fault(const struct pcapng *file);
 
 #endif

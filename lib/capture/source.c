@@ -5,26 +5,22 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <poll.h>
-#include <stdio_ext.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 enum { READ_SIZE = 1 << 17, HEAD_SIZE = 4, WAIT_MS = 100 };
 
 struct source {
-    FILE *stream;
     int fd;
-    bool stopped, cut;
+    struct source_status status;
+    bool dry; /* a growing one had no more at its last read */
     struct read_hook hook;
     struct unpacker unpacker;
     struct error failure;
-    size_t head_len;
-    uint8_t head[HEAD_SIZE];
-    uint64_t streamed;
     size_t start, end; /* of what is in `buffer` and has not been skipped */
-    uint8_t buffer[SOURCE_PEEK_MAX + READ_SIZE];
-    char stream_buffer[READ_SIZE];
+    uint8_t buffer[RECORD_MAX + READ_SIZE];
 };
 
 static bool wait_for_input(struct source *source)
@@ -39,45 +35,51 @@ static bool wait_for_input(struct source *source)
     }
 }
 
-static ssize_t read_some(struct source *source, void *to, size_t room)
+static ssize_t read_waiting(struct source *source, uint8_t *to)
 {
+    struct source_status *status = &source->status;
     ssize_t got;
     do {
-        source->stopped = source->stopped || !wait_for_input(source);
-        got = source->stopped ? 0 : read(source->fd, to, room);
+        status->stopped = status->stopped || !wait_for_input(source);
+        got = status->stopped ? 0 : read(source->fd, to, READ_SIZE);
     } while (got < 0 && (errno == EINTR || errno == EAGAIN));
-    if (got < 0)
-        refuse(&source->failure, "%s", strerror(errno));
-    if (!got && !source->stopped && !unpacker_wait(&source->unpacker)) {
-        source->stopped = source->hook.call && !source->hook.call(source->hook.user, false);
-        source->cut = !source->stopped;
+    if (!got && !status->stopped && !unpacker_wait(&source->unpacker)) {
+        status->stopped = source->hook.call && !source->hook.call(source->hook.user, false);
+        status->cut = !status->stopped;
     }
     return got;
 }
 
-static void read_head(struct source *source)
+static ssize_t read_ready(struct source *source, uint8_t *to)
 {
-    source->head_len = 0;
-    for (ssize_t got = 1; got > 0 && source->head_len < HEAD_SIZE;
-         source->head_len += (size_t)MAX(got, 0))
-        got = read_some(source, source->head + source->head_len, HEAD_SIZE - source->head_len);
-    memcpy(source->buffer, source->head, HEAD_SIZE);
-    source->end = source->head_len;
+    const ssize_t got = source->dry ? 0 : read(source->fd, to, READ_SIZE);
+    source->dry = got < READ_SIZE;
+    return got < 0 && (errno == EINTR || errno == EAGAIN) ? 0 : got;
 }
 
 __attribute__((noinline)) static void refill(struct source *source, size_t len)
 {
-    source->end -= source->start;
-    memmove(source->buffer, source->buffer + source->start, source->end);
-    source->start = 0;
-    for (ssize_t got = 1; got > 0 && source->end < len; source->end += (size_t)MAX(got, 0))
-        got = read_some(source, source->buffer + source->end, READ_SIZE);
+    for (ssize_t got = 1; got > 0 && source->start + len > source->end;) {
+        const size_t skipped = MIN(source->start, source->end);
+        source->start -= skipped;
+        source->end -= skipped;
+        if (skipped)
+            memmove(source->buffer, source->buffer + skipped, source->end);
+        uint8_t *to = source->buffer + source->end;
+        got = source->status.growing ? read_ready(source, to) : read_waiting(source, to);
+        if (got < 0)
+            refuse(&source->failure, "%s", strerror(errno));
+        source->end += (size_t)MAX(got, 0);
+    }
 }
 
 struct span source_peek(struct source *source, size_t len)
 {
-    if (RARELY(source->end - source->start < len))
+    if (RARELY(source->start + len > source->end)) {
         refill(source, len);
+        if (source->start > source->end)
+            return (struct span){source->buffer, 0};
+    }
     return (struct span){source->buffer + source->start, source->end - source->start};
 }
 
@@ -86,89 +88,97 @@ void source_skip(struct source *source, size_t len)
     source->start += len;
 }
 
-static ssize_t read_source(void *cookie, char *to, size_t room)
+static ssize_t read_stream(void *cookie, char *to, size_t room)
 {
     struct source *source = cookie;
     const struct span ahead = source_peek(source, 1);
-    size_t len = MIN(ahead.len, room);
-    if (source->streamed < PCAP_HEADER_LEN)
-        len = MIN(len, PCAP_HEADER_LEN - source->streamed);
+    const size_t len = MIN(ahead.len, room);
     memcpy(to, ahead.data, len);
     source_skip(source, len);
-    source->streamed += len;
-    return !len && source_failure(source) ? -1 : (ssize_t)len;
+    return !len && *source->failure.text ? -1 : (ssize_t)len;
 }
 
-static int close_source(void *cookie)
+FILE *source_stream(struct source *source)
 {
-    struct source *source = cookie;
-    unpacker_stop(&source->unpacker);
-    return source->fd > STDIN_FILENO ? close(source->fd) : 0;
+    return fopencookie(source, "r", (cookie_io_functions_t){.read = read_stream});
 }
 
-static bool start(struct source *source, const char *path, struct error *error)
+static bool unpack(struct source *source, struct error *error)
 {
-    source->fd = path && strcmp(path, "-") != 0 ? open(path, O_RDONLY | O_CLOEXEC) : STDIN_FILENO;
-    if (source->fd < 0)
-        return refuse(error, "%s; check the name and its permissions", strerror(errno));
-    read_head(source);
-    const char *program = unpacker_for(source_head(source));
-    if (program) {
-        if (!unpacker_start(&source->unpacker, program, source_head(source), &source->fd, error))
-            return false;
-        read_head(source);
-        if (source->cut && source->head_len < HEAD_SIZE)
-            return refuse(error, "%s cannot unpack it; see what '%s -t' says", program, program);
-    }
-    source->stream = fopencookie(
-        source, "r", (cookie_io_functions_t){.read = read_source, .close = close_source});
-    return source->stream || refuse(error, "out of memory");
+    const struct span head = source_peek(source, HEAD_SIZE);
+    const char *program = unpacker_for(head);
+    if (!program)
+        return true;
+    if (!unpacker_start(&source->unpacker, program, head, &source->fd, error))
+        return false;
+    source->end = 0;
+    source->status.growing = false;
+    return source_peek(source, HEAD_SIZE).len >= HEAD_SIZE || !source->status.cut ||
+           refuse(error, "%s cannot unpack it; see what '%s -t' says", program, program);
 }
 
-struct source *source_open(const char *path, struct read_hook hook, struct error *error)
+/* Takes `fd` over. */
+static struct source *source_of(int fd, struct source_status status, struct read_hook hook,
+                                struct error *error)
 {
     struct source *source = calloc(1, sizeof *source);
     if (!source) {
         refuse(error, "out of memory");
+        close(fd);
         return NULL;
     }
+    source->fd = fd;
+    source->status = status;
     source->hook = hook;
-    if (!start(source, path, error)) {
-        close_source(source);
-        free(source);
-        return NULL;
-    }
-    setvbuf(source->stream, source->stream_buffer, _IOFBF, sizeof source->stream_buffer);
-    __fsetlocking(source->stream, FSETLOCKING_BYCALLER);
-    return source;
+    if (status.fifo || unpack(source, error))
+        return source;
+    source_close(source);
+    return NULL;
 }
 
-void source_free(struct source *source)
+struct source *source_open(const char *path, struct read_hook hook, struct error *error)
 {
+    const int fd = path && strcmp(path, "-") != 0 ? open(path, O_RDONLY | O_CLOEXEC) : STDIN_FILENO;
+    if (fd >= 0)
+        return source_of(fd, (struct source_status){0}, hook, error);
+    refuse(error, "%s; check the name and its permissions", strerror(errno));
+    return NULL;
+}
+
+struct source *source_follow(const char *path, struct error *error)
+{
+    struct stat file;
+    const int fd = open(path, O_RDONLY | O_NONBLOCK | O_CLOEXEC);
+    if (fd >= 0 && fstat(fd, &file) == 0 && !S_ISDIR(file.st_mode)) {
+        const struct source_status status = {.fifo = S_ISFIFO(file.st_mode), .growing = true};
+        return source_of(fd, status, (struct read_hook){0}, error);
+    }
+    refuse(error, "%s; name a capture, or make a FIFO with mkfifo",
+           strerror(fd < 0 ? errno : EISDIR));
+    if (fd >= 0)
+        close(fd);
+    return NULL;
+}
+
+void source_poll(struct source *source)
+{
+    source->dry = false;
+}
+
+void source_close(struct source *source)
+{
+    if (!source)
+        return;
+    unpacker_stop(&source->unpacker);
+    if (source->fd > STDIN_FILENO)
+        close(source->fd);
     free(source);
 }
 
-FILE *source_stream(const struct source *source)
+struct source_status source_status(const struct source *source)
 {
-    return source->stream;
-}
-
-struct span source_head(const struct source *source)
-{
-    return (struct span){source->head, source->head_len};
-}
-
-const char *source_failure(const struct source *source)
-{
-    return *source->failure.text ? source->failure.text : NULL;
-}
-
-bool source_cut(const struct source *source)
-{
-    return source->cut;
-}
-
-bool source_stopped(const struct source *source)
-{
-    return source->stopped;
+    struct source_status status = source->status;
+    status.failure = *source->failure.text ? source->failure.text : NULL;
+    status.drained = source->start == source->end;
+    return status;
 }

@@ -1,5 +1,4 @@
-/* The bytes of a capture, in place or as a stream, from a reader that can tell when it is about to
- * wait. */
+/* The bytes of a capture, in place, from a reader that can tell when it is about to wait. */
 #ifndef CAPTURE_SOURCE_H
 #define CAPTURE_SOURCE_H
 
@@ -15,26 +14,32 @@ struct read_hook {
     void *user;
 };
 
-enum { SOURCE_PEEK_MAX = PCAP_RECORD_LEN + FRAME_MAX };
-
 struct source;
 
 /* NULL or "-" is standard input. A compressed file is read through the system's decompressor. */
 struct source *source_open(const char *path, struct read_hook hook, struct error *error);
-/* After its stream has been closed. */
-void source_free(struct source *source);
-/* It does not read ahead past the header of a pcap, so source_peek() can take over from there. */
-FILE *source_stream(const struct source *source);
-/* The next bytes, which last until the next call. Fewer than `len` mean that the input ends. */
+/* The same for a FIFO or a file that something may still be writing. It is never waited for, and
+ * once it has run dry it is not read again before source_poll(). */
+struct source *source_follow(const char *path, struct error *error);
+void source_poll(struct source *source);
+void source_close(struct source *source);
+
+/* The next bytes, which last until the next call. Fewer than `len`, which is at most RECORD_MAX,
+ * mean that the input ends. */
 struct span source_peek(struct source *source, size_t len);
+/* It may go past what was peeked at. */
 void source_skip(struct source *source, size_t len);
-/* Its first four bytes, or as many as it has. */
-struct span source_head(const struct source *source);
-/* Why a read failed, or NULL. */
-const char *source_failure(const struct source *source);
-/* Whether a decompressor ended in failure, and so the input early. */
-bool source_cut(const struct source *source);
-/* Whether the hook ended the input. */
-bool source_stopped(const struct source *source);
+/* The rest as a stream, which the caller closes; NULL without memory. */
+FILE *source_stream(struct source *source);
+
+struct source_status {
+    const char *failure; /* why a read failed, or NULL */
+    bool growing, fifo;  /* it is followed, so more may come; and from a FIFO */
+    bool stopped;        /* the hook ended the input */
+    bool cut;            /* a decompressor ended in failure, and so the input early */
+    bool drained;        /* exactly what it gave has been skipped */
+};
+
+struct source_status source_status(const struct source *source);
 
 #endif

@@ -92,6 +92,26 @@ bytes() {
     fails 1 'cut short within frame 2' hc-stats -q cut.pcap
 }
 
+@test "a block far longer than any frame is passed over, and missed if it is cut short" {
+    {
+        bytes "$SECTION" "$(block 1 0065000000000000)" "$(packet 0 1 "$(ipv4 00)")" 0000000a0010000c
+        head -c $((0x100000)) /dev/zero
+        bytes 0010000c "$(packet 0 2 "$(ipv6 00)")"
+    } >long.pcapng
+    equal "$(mpls-transit -q long.pcapng | hexcap read | wc -l)" 2
+    head -c 1000000 long.pcapng >cut.pcapng
+    fails 1 'cut short within frame 2' hc-stats -q cut.pcapng
+}
+
+@test "a filter knows IPv6 on another system's loopback" {
+    echo "1e000000$(ipv6 00)" | hexcap write 0 >mac.pcap
+    editcap -F pcapng mac.pcap mac.pcapng
+    for capture in mac.pcap mac.pcapng; do
+        hc-compress -q -f ip6 --report r.json $capture >out.pcap
+        holds r.json '.compression.packets == 1'
+    done
+}
+
 @test "a damaged pcapng is refused where it goes wrong" {
     start=$SECTION$(block 1 0065000000000000)$(packet 0 1 "$(ipv4 00)")
     good=$(packet 0 1 "$(ipv4 00)")

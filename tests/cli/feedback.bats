@@ -55,3 +55,16 @@ source "$BATS_TEST_DIRNAME/common.bash"
     hc-decompress -q link.pcap | cmp - "$capture"
     run -1 cmp -s link.pcap <(hc-compress -q "$capture")
 }
+
+@test "stored feedback may be a pcapng, or compressed" {
+    hc-compress -q "$CALL" | hc-decompress -q --mode r --feedback acks.pcap >out.pcap
+    hc-compress -q --feedback acks.pcap "$CALL" >expected.pcap
+    run -1 cmp -s expected.pcap <(hc-compress -q "$CALL")
+    editcap -F pcapng acks.pcap acks.pcapng
+    gzip -k acks.pcapng
+    for acks in acks.pcapng acks.pcapng.gz; do
+        hc-compress -q --feedback $acks "$CALL" | cmp - expected.pcap
+    done
+    echo "these words are not feedback at all" >words
+    fails 2 "words: not a capture" hc-compress -q --feedback words -w out.pcap "$CALL"
+}

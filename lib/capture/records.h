@@ -1,0 +1,24 @@
+/* The records of a pcap or pcapng, parsed where they lie in memory. */
+#ifndef CAPTURE_RECORDS_H
+#define CAPTURE_RECORDS_H
+
+#include "capture/pcapng.h"
+
+enum records_kind { RECORDS_UNREAD, RECORDS_PCAP, RECORDS_PCAPNG };
+
+/* All zeros stands before the file's header. */
+struct records {
+    enum records_kind kind;
+    bool little, current; /* a pcap's byte order, and whether it is of version 2.4 */
+    struct capture_format format;
+    struct pcapng pcapng;
+};
+
+void records_release(struct records *records);
+/* Of the record that `ahead` starts with. If that is a frame, sets its bytes, time and `missing`;
+ * then it may be parsed again. */
+struct record records_parse(struct records *records, struct span ahead, struct frame *frame);
+/* As capture_format() has it. Returns false if no link type has been described so far. */
+bool records_format(const struct records *records, struct capture_format *format);
+
+#endif
