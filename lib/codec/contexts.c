@@ -22,18 +22,19 @@ struct contexts {
     struct context *first_ended, *last_ended;
     uint64_t packets;
     uint32_t max_cid, next_cid;
-    size_t freed;
-    uint16_t freed_cids[];
+    uint32_t in_flight; /* by the count of `packets`, how long one can be on its way */
 };
 
-struct contexts *contexts_new(uint32_t max_cid, const struct rtp_rule *rtp,
+struct contexts *contexts_new(uint32_t max_cid, const struct channel_params *params,
                               context_release *release, void *owner)
 {
-    struct contexts *contexts = calloc(1, sizeof *contexts + (max_cid + 1) * sizeof(uint16_t));
+    struct contexts *contexts = calloc(1, sizeof *contexts);
     if (!contexts)
         return NULL;
     contexts->max_cid = max_cid;
-    contexts->rtp = rtp;
+    /* A packet counts twice if it finds no CID for its connection, and then takes its hosts'. */
+    contexts->in_flight = 2 * params->reorder_depth;
+    contexts->rtp = &params->rtp;
     contexts->release = release;
     contexts->owner = owner;
     contexts->rtp_cache = rtp_cache_new();
@@ -72,82 +73,86 @@ void contexts_set_ended(struct contexts *contexts, struct context *context, bool
     *(after ? &after->ended_before : &contexts->last_ended) = ended ? context : before;
 }
 
-__attribute__((noinline)) static void close_context(struct contexts *contexts,
-                                                    struct context *context)
+static void close_context(struct contexts *contexts, struct context *context)
 {
     contexts_set_ended(contexts, context, false);
     if (contexts->release)
         contexts->release(contexts->owner, context);
     cid_map_set(&contexts->by_cid, context->cid, NULL);
-    contexts->freed_cids[contexts->freed++] = context->cid;
     table_remove(&contexts->flows, context);
 }
 
-static bool make_room(struct contexts *contexts, uint64_t now)
+static bool is_idle(const struct contexts *contexts, const struct context *context, uint64_t now)
 {
-    if (contexts->freed || contexts->next_cid <= contexts->max_cid)
-        return true;
-    if (contexts->first_ended) {
-        close_context(contexts, contexts->first_ended);
-        return true;
-    }
-    struct context *oldest = table_oldest(&contexts->flows);
-    if (time_apart(now, oldest->last_time) < IDLE_TIME &&
-        contexts->packets - oldest->last_packet < IDLE_PACKETS)
-        return false;
-    close_context(contexts, oldest);
-    return true;
+    return time_apart(now, context->last_time) >= IDLE_TIME ||
+           contexts->packets - context->last_packet >= IDLE_PACKETS;
 }
 
-/* A connection that closed a while ago gives up its CID even if others are free, which keeps CIDs
- * short and memory small. */
-static struct context *to_recycle(const struct contexts *contexts,
+/* Whether a new flow's packets can no longer overtake this one's, and have them misread. */
+static bool has_arrived(const struct contexts *contexts, const struct context *context)
+{
+    return context && contexts->packets - context->last_packet > contexts->in_flight;
+}
+
+/* The context whose CID a new one takes, or NULL. A flow that ended a while ago gives up its CID
+ * even if others are unused, which keeps CIDs short and memory small. */
+static struct context *to_replace(const struct contexts *contexts,
                                   const struct context_request *request)
 {
+    const uint64_t now = request->packet->time;
+    const bool full = contexts->next_cid > contexts->max_cid;
     struct context *zero = request->wants_zero ? contexts_by_cid(contexts, 0) : NULL;
-    if (zero && zero->ended)
+    if (has_arrived(contexts, zero) && zero->ended)
         return zero;
     struct context *ended = contexts->first_ended;
-    return ended && time_apart(request->packet->time, ended->last_time) >= IDLE_TIME ? ended : NULL;
+    if (has_arrived(contexts, ended) && (full || is_idle(contexts, ended, now)))
+        return ended;
+    struct context *oldest = full ? table_oldest(&contexts->flows) : NULL;
+    return has_arrived(contexts, oldest) && is_idle(contexts, oldest, now) ? oldest : NULL;
 }
 
 __attribute__((noinline)) static struct context *open_context(struct contexts *contexts,
                                                               const struct key *key,
                                                               const struct context_request *request)
 {
-    struct context *ended = to_recycle(contexts, request);
-    const bool recycles = ended;
-    if (recycles)
-        close_context(contexts, ended);
-    if (!make_room(contexts, request->packet->time))
+    struct context *old = to_replace(contexts, request);
+    const uint32_t cid = old ? old->cid : contexts->next_cid;
+    if (cid > contexts->max_cid)
         return NULL;
     struct context *context =
         table_add(&contexts->flows, key, sizeof *context + request->state_size);
     if (!context)
         return NULL;
-    /* An unused CID first: the last packets of one just freed may still be on their way. */
-    context->cid = !recycles && contexts->next_cid <= contexts->max_cid
-                       ? (uint16_t)contexts->next_cid++
-                       : contexts->freed_cids[--contexts->freed];
-    if (cid_map_set(&contexts->by_cid, context->cid, context))
-        return context;
-    close_context(contexts, context);
-    return NULL;
+    if (old)
+        close_context(contexts, old);
+    context->cid = (uint16_t)cid;
+    if (!cid_map_set(&contexts->by_cid, cid, context)) {
+        table_remove(&contexts->flows, context);
+        return NULL;
+    }
+    contexts->next_cid += cid == contexts->next_cid;
+    return context;
 }
 
-/* Closes `context` if its flow turns out only to look like RTP. */
+/* A flow that turns out only to look like RTP has ended as that, until it proves itself again. */
 static bool is_rtp(struct contexts *contexts, const struct datagram *datagram,
                    struct context *context)
 {
     if (contexts->rtp->mode != RTP_AUTO)
         return context || rtp_rule_allows(contexts->rtp, datagram->transport.data);
-    if (!context)
-        return rtp_cache_admits(contexts->rtp_cache, flow_digest(datagram), datagram->rtp.data);
-    if (rtp_watch_holds(&context->watch, datagram->rtp.data))
-        return true;
-    rtp_cache_distrust(contexts->rtp_cache, flow_digest(datagram));
-    close_context(contexts, context);
-    return false;
+    bool holds;
+    if (RARELY(!context || context->ended)) {
+        holds = rtp_cache_admits(contexts->rtp_cache, flow_digest(datagram), datagram->rtp.data);
+    } else {
+        if (rtp_watch_holds(&context->watch, datagram->rtp.data))
+            return true;
+        rtp_cache_distrust(contexts->rtp_cache, flow_digest(datagram));
+        context->watch = (struct rtp_watch){0};
+        holds = false;
+    }
+    if (context)
+        contexts_set_ended(contexts, context, !holds);
+    return holds;
 }
 
 static inline enum outcome get(struct contexts *contexts, const struct context_request *request,
@@ -161,12 +166,14 @@ static inline enum outcome get(struct contexts *contexts, const struct context_r
     flow_key(&key, packet->datagram, depth, reach);
     if (second)
         key_add(&key, 1);
-    contexts->packets++;
 
     struct context *found = table_find(&contexts->flows, &key);
     if (reach == FLOW_RTP && !is_rtp(contexts, packet->datagram, found))
         return PASS_NO_PROFILE;
-    if (!found && !request->existing_only)
+    if (!found && request->existing_only)
+        return PASS_NO_CID;
+    contexts->packets++;
+    if (!found)
         found = open_context(contexts, &key, request);
     if (!found)
         return PASS_NO_CID;

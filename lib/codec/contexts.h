@@ -32,7 +32,8 @@ struct contexts;
 /* Called before a context is freed, for what its state owns. It may be NULL. */
 typedef void context_release(void *owner, struct context *context);
 
-struct contexts *contexts_new(uint32_t max_cid, const struct rtp_rule *rtp,
+/* `params` must outlive it. */
+struct contexts *contexts_new(uint32_t max_cid, const struct channel_params *params,
                               context_release *release, void *owner);
 void contexts_free(struct contexts *contexts);
 

@@ -108,6 +108,11 @@ static bool code_deltas(const struct flow *flow, const struct job *job, struct t
     return true;
 }
 
+bool tcp_has_deltas(const struct channel_params *params)
+{
+    return !params->robustness && !params->reorder_depth;
+}
+
 /* A repeated segment or acknowledgment may be due to a damaged context (RFC 1144 3.2.3). */
 static bool is_retransmission(const struct flow *flow, const struct job *job, struct tcp_step step)
 {
@@ -166,7 +171,7 @@ static void send_whole(struct flow *flow, const struct job *job, bool needs_tag,
 {
     if (hidden && flow->started) {
         flow->marks_left = TWICE_MAX + 1;
-        flow->unrefreshed = !job->params->reorder_depth;
+        flow->unrefreshed = tcp_has_deltas(job->params);
     }
     if (flow->stack_is_sure && !needs_tag && !flow->numbered) {
         send_compressed_mpls(flow, job);
@@ -175,7 +180,7 @@ static void send_whole(struct flow *flow, const struct job *job, bool needs_tag,
     /* 11.2 asks for numbers with window scaling. They guard deltas, so a flow without needs none.
      */
     flow->numbered =
-        flow->scales_window && flow->stored.checksum_holds && !job->params->reorder_depth;
+        flow->scales_window && flow->stored.checksum_holds && tcp_has_deltas(job->params);
     send_full(flow, job,
               (struct tag){.number = flow->numbered ? next_number(job->cid_state, 1, true) : 0});
 }
@@ -197,14 +202,14 @@ __attribute__((noinline, flatten)) void compress_tcp(struct flow *flow, const st
     const bool needs_tag = refresh || change == ALL_CHANGED || flow->full_left > 1 ||
                            holds != flow->stored.checksum_holds || tcp[TCP_FLAGS] & TCP_FLAG_SYN;
     const bool whole = needs_tag || flow->full_left ||
-                       (!params->reorder_depth && is_retransmission(flow, job, step));
+                       (tcp_has_deltas(params) && is_retransmission(flow, job, step));
     const bool hid_loss = flow->hides_loss;
     flow->stored.checksum_holds = holds;
     flow->hides_loss = false;
 
     /* A decompressor checks deltas by the checksum, so a wrong one has to go without. Having none,
      * a packet would also revive a context that missed a change. */
-    if (!whole && holds && !hid_loss && !params->reorder_depth && code_deltas(flow, job, &coding))
+    if (!whole && holds && !hid_loss && tcp_has_deltas(params) && code_deltas(flow, job, &coding))
         send_deltas(flow, job, &coding);
     else if (!whole && !flow->numbered && !flow->unrefreshed && same_ecn(flow, job))
         send_nodelta(flow, job);

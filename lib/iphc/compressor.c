@@ -23,7 +23,7 @@ void *iphc_compressor_new(const struct channel_params *params)
     compressor->params = params;
     const uint32_t max_cid[SPACES] = {params->max_cid, params->max_tcp_cid};
     for (size_t i = 0; i < SPACES; i++) {
-        compressor->contexts[i] = contexts_new(max_cid[i], &params->rtp, NULL, NULL);
+        compressor->contexts[i] = contexts_new(max_cid[i], params, NULL, NULL);
         compressor->cid_states[i] = calloc((size_t)max_cid[i] + 1, sizeof(struct cid_state));
         if (!compressor->contexts[i] || !compressor->cid_states[i]) {
             iphc_compressor_free(compressor);
@@ -65,8 +65,8 @@ static enum outcome find_chain(const struct channel_params *params,
                                                                               : OUTCOME_OK;
 }
 
-/* 4.1: a field that may change can be made a defining one instead. Where packets are reordered
- * all are, so that no late packet is read against the wrong full header. */
+/* 4.1: a field that may change can be made a defining one instead. Where packets are reordered,
+ * or TCP has to survive losses, all are, so that none is read against the wrong full header. */
 __attribute__((noinline)) static uint64_t mix_nochange(uint64_t path, const struct job *job,
                                                        const struct datagram *datagram)
 {
@@ -86,12 +86,14 @@ __attribute__((noinline)) static uint64_t mix_nochange(uint64_t path, const stru
 /* Flows under different labels are different sessions (draft 3). */
 static uint64_t path_of(const struct job *job, const struct plain_packet *packet)
 {
-    const bool reorders = job->params->reorder_depth && job->params->variant != VARIANT_CRTP;
-    const uint32_t label_and_ttl = reorders ? 0xfffff0ff : 0xfffff000;
+    const bool pinned = job->chain.transport == IP_TCP
+                            ? !tcp_has_deltas(job->params)
+                            : job->params->reorder_depth && job->params->variant != VARIANT_CRTP;
+    const uint32_t label_and_ttl = pinned ? 0xfffff0ff : 0xfffff000;
     uint64_t path = packet->path;
     for (size_t at = 0; at < job->labels.len; at += LABEL_LEN)
         path = key_mix(path, load32(job->labels.data + at) & label_and_ttl);
-    return reorders ? mix_nochange(path, job, packet->datagram) : path;
+    return pinned ? mix_nochange(path, job, packet->datagram) : path;
 }
 
 static enum outcome find_context(struct contexts *contexts, const struct plain_packet *packet,

@@ -86,6 +86,8 @@ void send_payload(const struct flow *flow, const struct job *job, enum packet_ki
 uint16_t flow_step_id(struct flow *flow, const struct job *job);
 
 enum outcome compress_non_tcp(struct flow *flow, const struct job *job);
+/* Deltas survive neither reordering nor every loss (RFC 4901 4.4). */
+bool tcp_has_deltas(const struct channel_params *params);
 void compress_tcp(struct flow *flow, const struct job *job);
 void compress_crtp(struct flow *flow, const struct job *job);
 void compress_ecrtp(struct flow *flow, const struct job *job);

@@ -67,8 +67,7 @@ void *rohc_compressor_new(const struct channel_params *params)
             *enabled++ = profile;
     compressor->tcp_reaches = tcp_msn_reaches(params);
     compressor->channel.params = params;
-    compressor->channel.contexts =
-        contexts_new(params->max_cid, &params->rtp, release_flow, compressor);
+    compressor->channel.contexts = contexts_new(params->max_cid, params, release_flow, compressor);
     if (compressor->channel.contexts)
         return compressor;
     free(compressor);
@@ -213,7 +212,7 @@ __attribute__((flatten)) enum outcome rohc_compress(void *self, const struct pla
 }
 
 /* A decompressor without a context cannot know in which format to say so. This takes the other
- * family's STATIC-NACK for the flow's own. */
+ * family's STATIC-NACK for the flow's own. The rest of its feedback is for an earlier flow. */
 static enum feedback_fate take_foreign_nack(struct rohc_flow *flow,
                                             const struct rohc_feedback *element)
 {
@@ -222,13 +221,17 @@ static enum feedback_fate take_foreign_nack(struct rohc_flow *flow,
     struct v1_feedback v1;
     struct fn_feedback fn;
     if (flow->profile->engine->msn_feedback) {
-        if (!v1_feedback_read(element, &v1) || v1.acktype != STATIC_NACK || !v1.has_crc)
+        if (!v1_feedback_read(element, &v1) || !v1.has_crc)
             return FEEDBACK_DAMAGED;
+        if (v1.acktype != STATIC_NACK)
+            return FEEDBACK_STALE;
         fn_feedback_write(&out, flow->cid,
                           &(struct fn_feedback){.acktype = STATIC_NACK, .reject = v1.reject});
     } else {
-        if (!fn_feedback_read(element, false, &fn) || fn.acktype != STATIC_NACK)
+        if (!fn_feedback_read(element, false, &fn))
             return FEEDBACK_DAMAGED;
+        if (fn.acktype != STATIC_NACK)
+            return FEEDBACK_STALE;
         v1_feedback_write(
             &out, flow->cid,
             &(struct v1_feedback){.acktype = STATIC_NACK, .mode = MODE_U, .reject = fn.reject});

@@ -9,7 +9,7 @@
 #include <inttypes.h>
 #include <string.h>
 
-enum { PACKETS = 400, IN_FLIGHT = 16 };
+enum { PACKETS = 400, IN_FLIGHT = 16, CROWD = 3, FIN = 1 };
 
 /* What the link does to a run. */
 struct trial {
@@ -20,6 +20,7 @@ struct trial {
     double loss;    /* never more than `robustness` in a row, unless `unbounded` */
     bool unbounded; /* then packets may be dropped, but none may be wrong */
     bool labelled;
+    bool crowded;          /* flows come and go, and there are few CIDs */
     uint32_t profiles;     /* 0 for the scheme's own */
     size_t feedback_delay; /* in packets */
 };
@@ -54,15 +55,39 @@ static bool dequeue(struct queue *queue, size_t now, struct flight *flight)
     return true;
 }
 
-static void run_trial(const struct trial *trial, uint64_t seed)
+/* The flows that share a link. */
+struct crowd {
+    struct random random;
+    size_t count, turn;
+    uint16_t started;
+    bool ending; /* the packet in hand is its flow's last */
+    struct test_flow flow[CROWD];
+};
+
+/* A flow that ends makes way for a stranger, or for another between the same hosts. */
+static struct test_flow *crowd_next(struct crowd *crowd)
 {
-    static struct queue forward;
-    static struct queue back;
-    static struct flight flight;
+    struct test_flow *flow = &crowd->flow[crowd->turn];
+    if (crowd->ending && random_chance(&crowd->random, 0.3))
+        *flow = test_flow_new(random_next(&crowd->random), crowd->started, flow->features);
+    if (crowd->ending) {
+        flow->packet.source_port = (uint16_t)(10000 + 2 * ++crowd->started);
+        flow->packet.flags &= (uint16_t)~FIN;
+    }
+    test_flow_next(flow);
+    crowd->turn = random_below(&crowd->random, (uint32_t)crowd->count);
+    flow = &crowd->flow[crowd->turn];
+    crowd->ending = crowd->count > 1 && random_chance(&crowd->random, 0.08);
+    flow->packet.flags |= crowd->ending ? FIN : 0;
+    return flow;
+}
+
+static struct ends *open_trial(const struct trial *trial, uint64_t seed)
+{
     struct ends *ends = ends_open(trial->scheme);
-    struct test_flow flow = test_flow_new(seed, 1, trial->features);
-    struct random link = {~seed};
     ends->params.max_cid = seed % 2 ? 15 : 300;
+    if (trial->crowded)
+        ends->params.max_cid = seed % 2 ? 3 : 7;
     ends->params.robustness = trial->robustness;
     ends->params.reorder_depth = trial->reorder_depth;
     ends->params.mode = trial->mode;
@@ -72,18 +97,34 @@ static void run_trial(const struct trial *trial, uint64_t seed)
     ends->params.ip_depth = seed % 5 ? 2 : 4;
     ends->params.timer_based = seed % 4 == 1;
     ends->params.jitter = 20 * trial->reorder_depth;
-    forward.count = back.count = 0;
     if (trial->labelled) {
         ends->labels.len = 8;
         store32(ends->labels.bytes + 4, 0x100);
     }
+    return ends;
+}
 
-    uint32_t lost_in_a_row[300 + 1] = {0};
-    for (size_t now = 0; now < PACKETS; now++, test_flow_next(&flow)) {
-        if (trial->labelled && random_chance(&link, flow.churn)) /* an EXP or a TTL */
+static void run_trial(const struct trial *trial, uint64_t seed)
+{
+    static struct queue forward;
+    static struct queue back;
+    static struct flight flight;
+    struct ends *ends = open_trial(trial, seed);
+    struct crowd crowd = {{seed}, trial->crowded ? CROWD : 1, .started = CROWD + 1};
+    for (size_t i = 0; i < crowd.count; i++)
+        crowd.flow[i] = test_flow_new(seed + (i << 32), (uint16_t)(i + 1), trial->features);
+    struct random link = {~seed};
+    forward.count = back.count = 0;
+
+    uint32_t lost_in_a_row[2][300 + 1] = {0}; /* IPHC has other CIDs for TCP */
+    const struct test_flow *flow = crowd.flow;
+    for (size_t now = 0; now < PACKETS; now++, flow = crowd_next(&crowd)) {
+        if (trial->labelled && random_chance(&link, flow->churn)) /* an EXP or a TTL */
             ends->labels.bytes[2 + random_below(&link, 2) * 4 + !random_below(&link, 8)] ^= 2;
-        if (ends_compress(ends, &flow.packet) == OUTCOME_OK) {
-            uint32_t *run = &lost_in_a_row[ends->description.cid];
+        if (ends_compress(ends, &flow->packet) == OUTCOME_OK) {
+            const bool tcp_space =
+                trial->scheme == &iphc_scheme && !strcmp(ends->description.profile, "tcp");
+            uint32_t *run = &lost_in_a_row[tcp_space][ends->description.cid];
             const bool lost =
                 (trial->unbounded || *run < trial->robustness) && random_chance(&link, trial->loss);
             const size_t delay =
@@ -124,6 +165,14 @@ TEST(random_flows_round_trip_in_every_scheme)
     for (size_t i = 0; i < SCHEMES; i++)
         for (uint32_t robustness = 0; robustness < 4; robustness += 2)
             run_trials((struct trial){schemes[i], WITH_ALL, .robustness = robustness}, 300);
+}
+
+TEST(flows_that_come_and_go_on_few_CIDs_round_trip_in_every_scheme)
+{
+    for (size_t i = 0; i < SCHEMES; i++)
+        run_trials((struct trial){schemes[i], WITH_ALL, .crowded = true}, 100);
+    run_trials(
+        (struct trial){&rohc_scheme, WITH_ALL, .crowded = true, .profiles = ROHC_V2_PROFILES}, 100);
 }
 
 TEST(random_flows_round_trip_with_their_labels_compressed)
@@ -204,18 +253,39 @@ TEST(ECRTP_survives_loss_and_reordering_within_its_bounds)
 
 TEST(IPHC_survives_loss_and_reordering_within_its_bounds)
 {
-    for (uint32_t depth = 1; depth <= 3; depth++)
+    for (uint32_t depth = 0; depth <= 3; depth++)
         run_trials((struct trial){&iphc_scheme, WITH_ALL & ~WITH_BAD_CHECKSUMS, .robustness = 2,
                                   .reorder_depth = depth, .loss = 0.05},
                    100);
 }
 
+TEST(flows_that_come_and_go_on_few_CIDs_survive_loss_and_reordering_within_the_bounds)
+{
+    const unsigned steady = WITH_ALL & ~(WITH_BAD_CHECKSUMS | WITH_SN_JUMPS);
+    const struct trial trials[] = {
+        {.scheme = &rohc_scheme, .features = steady},
+        {.scheme = &rohc_scheme, .features = steady, .profiles = ROHC_V2_PROFILES},
+        {.scheme = &rohc_scheme, .features = WITH_TCP | WITH_TUNNELS},
+        {.scheme = &ecrtp_scheme, .features = WITH_ALL & ~WITH_TCP},
+        {.scheme = &iphc_scheme, .features = WITH_ALL & ~WITH_BAD_CHECKSUMS},
+    };
+    for (size_t i = 0; i < 2 * COUNT(trials); i++) {
+        struct trial trial = trials[i / 2];
+        trial.crowded = true;
+        trial.robustness = 2;
+        trial.reorder_depth = i % 2 ? 3 : 0;
+        trial.loss = 0.05;
+        run_trials(trial, 100);
+    }
+}
+
 TEST(a_context_that_loss_has_damaged_never_yields_a_wrong_packet)
 {
     const struct scheme *const family[] = {&crtp_scheme, &ecrtp_scheme, &iphc_scheme};
-    for (size_t i = 0; i < COUNT(family); i++)
-        run_trials((struct trial){family[i], WITH_ALL & ~(WITH_TCP | WITH_BAD_CHECKSUMS),
-                                  .robustness = 1, .loss = 0.1, .unbounded = true},
+    for (size_t i = 0; i < 2 * COUNT(family); i++)
+        run_trials((struct trial){family[i / 2], WITH_ALL & ~(WITH_TCP | WITH_BAD_CHECKSUMS),
+                                  .robustness = 1, .loss = 0.1, .unbounded = true,
+                                  .crowded = i % 2},
                    200);
 }
 

@@ -194,6 +194,19 @@ TEST(a_flow_that_only_looks_like_RTP_ends_up_as_UDP)
     }
 }
 
+TEST(a_CID_is_not_reused_while_a_packet_of_its_last_flow_can_be_late)
+{
+    struct test_packet fake = test_call(1); /* whose SN stands still */
+    struct ends *ends = ends_open(&rohc_scheme);
+    ends->params.max_cid = 0;
+    ends->params.reorder_depth = 3;
+    size_t passed = 0;
+    for (size_t n = 0; n < 30; n++)
+        passed += ends_compress(ends, &fake) == PASS_NO_CID;
+    CHECK(passed >= 3);
+    CHECK_STR(ends->description.profile, "udp");
+}
+
 TEST(the_RTP_rule_names_ports_or_none)
 {
     const struct test_packet call = test_call(1);

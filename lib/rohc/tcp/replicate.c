@@ -97,7 +97,9 @@ bool tcp_replicate(struct rohc_flow *flow, struct fn_io *io, struct options_io *
 {
     struct tcp_compressor *context = context_of(flow);
     struct fn_state *state = context->fn.state;
-    if (context->no_replication || context->fn.sent > context->fn.capacity ||
+    /* Packets that overtook an IR-CR could have changed its base. */
+    if (flow->channel->params->reorder_depth || context->no_replication ||
+        context->fn.sent > context->fn.capacity ||
         tcp_rsf_index(state->header + state->ip_len) == TCP_NO_RSF_INDEX)
         return false;
     const uint16_t cid = *base_slot(flow);
