@@ -112,7 +112,7 @@ static void write_segments(struct stage *stage, const struct frame *frame, struc
     struct segmenter segmenter = {&config, frame, .mtu = mtu};
     whole->withheld = segmenter_start(&segmenter, whole, record);
     while (segmenter_next(&segmenter, record, &out))
-        stage_write(stage, written_since(&out.bytes, 0), 0, frame->time);
+        stage_write(stage, written_since(&out.bytes, 0), frame->time);
 }
 
 static enum outcome step(struct stage *stage, const struct frame *frame, struct draft *out)
@@ -141,8 +141,8 @@ static void finish(struct stage *stage, json_t *report)
         json_object_set_new(report, "piggyback", unsent_json(&piggyback.taken, unsent));
     if (feedback_path)
         json_object_set_new(report, "feedback", feedback_json(&feedback.taken, fates));
-    inlet_close(&piggyback);
-    inlet_close(&feedback);
+    inlet_close(&piggyback, stage);
+    inlet_close(&feedback, stage);
     ingress_free(ingress);
     signalling_stop();
 }

@@ -151,7 +151,7 @@ static enum outcome step(struct stage *stage, const struct frame *frame, struct 
         ecn_add(&stage->ecn, record.ecn, frame->number);
     }
     if (outcome == OUTCOME_OK && !delivery.channel)
-        stage_write(stage, frame->bytes, frame->missing, frame->time);
+        stage_forward(stage, frame);
     const struct sighting sighting = {
         frame,         outcome, delivery.channel, &record, datagram.depth ? &datagram : NULL,
         out->bytes.len};

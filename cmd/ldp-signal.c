@@ -116,7 +116,7 @@ static void start(struct stage *stage)
 static void take(void *user, struct span frame)
 {
     struct stage *stage = user;
-    stage_write(stage, frame, 0, stage->output.written.packets * NS_PER_MS);
+    stage_write(stage, frame, stage->output.written.packets * NS_PER_MS);
 }
 
 static void drain(struct stage *stage)

@@ -76,7 +76,7 @@ static void configure(void)
 
 static void receive(void *user, const struct frame *frame)
 {
-    stage_write(user, frame->bytes, frame->missing, frame->time);
+    stage_forward(user, frame);
 }
 
 static void start(struct stage *stage)

@@ -1,13 +1,17 @@
 #include "common/files.h"
 
 #include "common/fail.h"
+#include "common/interrupt.h"
 #include "wire/bytes.h"
 
 #include <errno.h>
 #include <fcntl.h>
+#include <poll.h>
 #include <string.h>
 #include <sys/stat.h>
 #include <unistd.h>
+
+enum { RETRY_MS = 10 };
 
 /* The regular files in use so far. */
 static struct {
@@ -48,11 +52,26 @@ void protect_input(const char *path)
         note(&file, true);
 }
 
+/* A FIFO is waited for until it has a reader, but not past a signal. */
+static int open_named(const char *path, int flags)
+{
+    struct stat file;
+    int fd;
+    while ((fd = open(path, flags | O_NONBLOCK, 0666)) < 0 && errno == ENXIO &&
+           stat(path, &file) == 0 && S_ISFIFO(file.st_mode)) {
+        if (interrupt_name())
+            fail("interrupted by %s before anything read %s", interrupt_name(), path);
+        poll(NULL, 0, RETRY_MS);
+    }
+    if (fd >= 0)
+        fcntl(fd, F_SETFL, flags);
+    return fd;
+}
+
 int open_output(const char *path, bool append)
 {
-    const int fd = is_standard(path)
-                       ? dup(STDOUT_FILENO)
-                       : open(path, O_WRONLY | O_CREAT | O_CLOEXEC | (append ? O_APPEND : 0), 0666);
+    const int flags = O_WRONLY | O_CREAT | O_CLOEXEC | (append ? O_APPEND : 0);
+    const int fd = is_standard(path) ? dup(STDOUT_FILENO) : open_named(path, flags);
     struct stat file;
     if (fd < 0 || fstat(fd, &file) != 0)
         fail("cannot write %s: %s; check the path and its permissions", output_name(path),

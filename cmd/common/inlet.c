@@ -2,6 +2,8 @@
 
 #include "common/files.h"
 
+#include <inttypes.h>
+
 enum { POLL_EVERY = 16 }; /* packets, unless the input has been waited for since */
 
 void inlet_open(struct inlet *inlet, const char *path)
@@ -15,8 +17,11 @@ void inlet_open(struct inlet *inlet, const char *path)
     inlet->is_fifo = source_status(capture_source(inlet->in)).fifo;
 }
 
-void inlet_close(struct inlet *inlet)
+void inlet_close(struct inlet *inlet, struct stage *stage)
 {
+    if (inlet->ran_dry && !inlet->is_fifo && !source_status(capture_source(inlet->in)).drained)
+        stage_warn(stage, "%s is cut short within frame %" PRIu64, inlet->path,
+                   inlet->taken.packets + 1);
     capture_close(inlet->in);
 }
 
@@ -26,7 +31,8 @@ static bool fetch(struct inlet *inlet)
     const enum read_result result = capture_read(inlet->in, &inlet->next, &error);
     if (result == READ_CUT || result == READ_FAILED)
         fail("%s: %s", inlet->path, error.text);
-    return result == READ_FRAME;
+    inlet->ran_dry = result == READ_END;
+    return !inlet->ran_dry;
 }
 
 bool inlet_next(struct inlet *inlet, const struct stage *stage, const struct frame *frame,

@@ -2,12 +2,12 @@
 
 #include "common/fail.h"
 #include "common/files.h"
+#include "common/interrupt.h"
 
 static bool go_on(void *user, bool blocked)
 {
     (void)user;
-    (void)blocked;
-    return true;
+    return !blocked || !interrupt_name();
 }
 
 void second_input_open(struct second_input *input)

@@ -1,13 +1,14 @@
 #include "common/stage.h"
 
 #include "common/files.h"
+#include "common/interrupt.h"
 #include "common/progress.h"
 #include "common/reporting.h"
 #include "packet/link.h"
+#include "wire/crc.h"
 
 #include <errno.h>
 #include <poll.h>
-#include <signal.h>
 #include <stdarg.h>
 #include <stdlib.h>
 #include <string.h>
@@ -31,24 +32,6 @@ static const struct cli_option input_options[] = {
     {"rejects", 0, "FILE", "keep the dropped packets here", parse_string, .target = &given.rejects},
     {0},
 };
-
-static volatile sig_atomic_t interrupted;
-
-static void on_signal(int number)
-{
-    interrupted = number;
-}
-
-/* A second signal ends a tool that is stuck writing. */
-static void catch_signals(void)
-{
-    const struct sigaction once = {.sa_handler = on_signal,
-                                   .sa_flags = (int)SA_RESETHAND | SA_RESTART};
-    sigaction(SIGINT, &once, NULL);
-    sigaction(SIGTERM, &once, NULL);
-    signal(SIGPIPE, SIG_IGN);
-    signal(SIGXFSZ, SIG_IGN);
-}
 
 bool stage_pads(void)
 {
@@ -88,24 +71,40 @@ __attribute__((cold, noinline)) static void write_failed(struct stage *stage,
     }
 }
 
-static void write_frame(struct stage *stage, struct outlet *outlet, struct span bytes,
-                        int64_t missing, uint64_t time)
+/* Adds what --pad asks for, and then an FCS. */
+__attribute__((noinline)) static struct span complete(struct span bytes, bool pad, bool fcs)
 {
-    uint8_t padded[ETHERNET_MIN];
-    if (RARELY(given.pad) && bytes.len < ETHERNET_MIN && missing <= 0 &&
-        outlet != &stage->rejects && stage->format.link == LINK_ETHERNET) {
-        memset(padded, 0, sizeof padded);
-        memcpy(padded, bytes.data, bytes.len);
-        bytes = (struct span){padded, sizeof padded};
-    }
+    static uint8_t room[FRAME_MAX + FCS_LEN];
+    struct writer out = writer_of(room, sizeof room);
+    write_span(&out, bytes);
+    if (pad && out.len < ETHERNET_MIN)
+        write_fill(&out, out.len, 0, ETHERNET_MIN - out.len);
+    if (fcs)
+        write_fcs(&out, 0);
+    return written_since(&out, 0);
+}
+
+static void write_frame(struct stage *stage, struct outlet *outlet, struct span bytes,
+                        int64_t missing, uint64_t time, bool fcs)
+{
+    if (RARELY(given.pad || fcs))
+        bytes = complete(bytes,
+                         given.pad && missing <= 0 && outlet != &stage->rejects &&
+                             stage->format.link == LINK_ETHERNET,
+                         fcs);
     traffic_add(&outlet->written, bytes.len);
     if (outlet->capture && !capture_write(outlet->capture, bytes, missing, time))
         write_failed(stage, outlet);
 }
 
-void stage_write(struct stage *stage, struct span bytes, int64_t missing, uint64_t time)
+void stage_write(struct stage *stage, struct span bytes, uint64_t time)
 {
-    write_frame(stage, &stage->output, bytes, missing, time);
+    write_frame(stage, &stage->output, bytes, 0, time, false);
+}
+
+void stage_forward(struct stage *stage, const struct frame *frame)
+{
+    write_frame(stage, &stage->output, frame->bytes, frame->missing, frame->time, frame->fcs_len);
 }
 
 /* If the compressor waits for this tool to read, this tool must not wait for the compressor. */
@@ -117,7 +116,7 @@ void stage_write_side(struct stage *stage, struct span bytes, uint64_t time)
         side->unsent++;
         return;
     }
-    write_frame(stage, side, bytes, 0, time);
+    write_frame(stage, side, bytes, 0, time, false);
     if (side->live_fd && !capture_flush(side->capture))
         write_failed(stage, side);
 }
@@ -133,7 +132,7 @@ static bool before_read(void *user, bool blocked)
         write_failed(stage, &stage->output);
     stage->refills++;
     progress_show(stage->read.packets);
-    return !interrupted && !stage->stopping;
+    return !interrupt_name() && !stage->stopping;
 }
 
 __attribute__((noinline)) static void warn_of_format(struct stage *stage,
@@ -175,10 +174,7 @@ static void open_outlet(struct outlet *outlet, const char *path, int fd,
                         struct capture_format format)
 {
     outlet->path = path;
-    outlet->capture = capture_create(fd, format);
-    if (!outlet->capture)
-        fail("cannot write %s with link type %d: %s", output_name(path), format.dlt,
-             strerror(errno));
+    outlet->capture = need(capture_create(fd, format));
 }
 
 void stage_open_side(struct stage *stage, const char *path, const char *option)
@@ -203,6 +199,7 @@ __attribute__((noinline)) static enum outcome convert(enum link_type link, struc
         return DROP_LINK_CANNOT_CARRY;
     frame->bytes = written_since(&out, 0);
     frame->link = link;
+    frame->fcs_len = 0;
     link_parse(frame);
     return OUTCOME_OK;
 }
@@ -214,7 +211,7 @@ __attribute__((noinline)) static void reject(struct stage *stage, const struct f
     const enum link_type link = capture_format(stage->input).link;
     if (stage->rejects.capture && frame.link != link)
         convert(link, &frame);
-    write_frame(stage, &stage->rejects, frame.bytes, frame.missing, frame.time);
+    write_frame(stage, &stage->rejects, frame.bytes, frame.missing, frame.time, frame.fcs_len);
 }
 
 static void handle(const struct tool *tool, struct stage *stage, const struct frame *read)
@@ -247,17 +244,17 @@ static void handle(const struct tool *tool, struct stage *stage, const struct fr
     if (tool->watch)
         tool->watch(frame, outcome);
 
-    traffic_add(&stage->read, read->bytes.len);
+    traffic_add(&stage->read, read->bytes.len + read->fcs_len);
     stage->outcomes[outcome]++;
     if (outcome_is_drop(outcome))
         reject(stage, read);
     else if (draft.withheld)
         return;
     else if (outcome_is_pass(outcome))
-        write_frame(stage, &stage->output, frame->bytes, frame->missing, frame->time);
+        stage_forward(stage, frame);
     else if (draft.bytes.len)
         write_frame(stage, &stage->output, written_since(&draft.bytes, 0), draft.missing,
-                    frame->time);
+                    frame->time, frame->fcs_len && !draft.trimmed);
 }
 
 __attribute__((flatten, hot, noinline)) static enum read_result
@@ -278,9 +275,12 @@ static void run(const struct tool *tool, struct stage *stage)
     struct error error;
     const enum read_result result = handle_all(tool, stage, &error);
     progress_clear();
-    if (interrupted)
-        stage_warn(stage, "interrupted by %s", interrupted == SIGINT ? "SIGINT" : "SIGTERM");
+    if (interrupt_name())
+        stage_warn(stage, "interrupted by %s", interrupt_name());
     if (result == READ_CUT || result == READ_FAILED) {
+        if (result == READ_CUT)
+            phrase_add(&error, "; the frames before it were processed, so copy or capture it "
+                               "again for the rest");
         complain("%s: %s", input_name(stage->input_path), error.text);
         stage->status = MAX(stage->status, result == READ_CUT ? STATUS_PROBLEM : STATUS_FAILED);
         stage->input_error =
@@ -326,7 +326,7 @@ int stage_main(const struct tool *tool, int argc, char **argv)
 {
     static struct stage stage;
     tool_name = tool->name;
-    catch_signals();
+    interrupt_catch();
     stage.input_path = parse_command_line(tool, argc, argv);
     stage.warnings = need(json_array());
     stage.needs_format = tool->role == FILTER;

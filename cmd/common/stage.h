@@ -78,8 +78,9 @@ int stage_main(const struct tool *tool, int argc, char **argv);
 bool stage_pads(void);
 /* Makes the output Ethernet if its link type cannot carry `protocol`, or PPP for one of PPP's. */
 void stage_carry(struct stage *stage, uint32_t protocol);
-/* Writes a frame besides those that step() returns. */
-void stage_write(struct stage *stage, struct span bytes, int64_t missing, uint64_t time);
+/* These write a frame besides those that step() returns: a new one, or one that was read. */
+void stage_write(struct stage *stage, struct span bytes, uint64_t time);
+void stage_forward(struct stage *stage, const struct frame *frame);
 /* A second capture, for the reverse leg. `option` is the one that gave the path. */
 void stage_open_side(struct stage *stage, const char *path, const char *option);
 void stage_write_side(struct stage *stage, struct span bytes, uint64_t time);

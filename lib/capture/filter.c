@@ -2,48 +2,47 @@
 
 #include <pcap/pcap.h>
 #include <stdlib.h>
+#include <string.h>
 
 enum { MAX_LINK_TYPES = 16 };
+
+struct program {
+    int dlt;
+    bool swapped;            /* loopback's address family is in the other byte order */
+    struct bpf_program code; /* no instructions if the link type cannot match */
+};
 
 struct filter {
     const char *expression;
     size_t count;
-    struct {
-        int dlt;
-        struct bpf_program code; /* no instructions if the link type cannot match */
-    } programs[MAX_LINK_TYPES];
+    struct program programs[MAX_LINK_TYPES];
 };
 
 /* libpcap compiles otherwise for a file than for this machine: for any system's AF_INET6, and
- * without what only a kernel knows. */
-static pcap_t *open_empty_file(struct capture_format format, uint8_t *header)
-{
-    char cause[PCAP_ERRBUF_SIZE];
-    FILE *stream = format_header(format, header) ? fmemopen(header, PCAP_HEADER_LEN, "r") : NULL;
-    pcap_t *file = stream ? pcap_fopen_offline(stream, cause) : NULL;
-    if (stream && !file)
-        fclose(stream);
-    return file;
-}
-
-static bool compile(struct filter *filter, struct capture_format format, pcap_t *file,
+ * without what only a kernel knows. So it is given an empty one. */
+static bool compile(struct filter *filter, struct capture_format format, bool swapped,
                     struct error *error)
 {
+    char cause[PCAP_ERRBUF_SIZE] = "out of memory";
     uint8_t header[PCAP_HEADER_LEN];
-    struct bpf_program *code = &filter->programs[filter->count].code;
-    filter->programs[filter->count++].dlt = format.dlt;
-    pcap_t *model = file ? file : open_empty_file(format, header);
-    if (!model)
-        return refuse(error, "link type %d cannot be filtered", format.dlt);
-    const bool good = pcap_compile(model, code, filter->expression, 1, PCAP_NETMASK_UNKNOWN) == 0 ||
-                      refuse(error, "%s; see pcap-filter(7)", pcap_geterr(model));
-    if (!file)
-        pcap_close(model);
+    struct program *program = &filter->programs[filter->count++];
+    *program = (struct program){.dlt = format.dlt, .swapped = swapped};
+    format_header(format, swapped, header);
+    FILE *stream = fmemopen(header, sizeof header, "r");
+    pcap_t *file = stream ? pcap_fopen_offline(stream, cause) : NULL;
+    if (!file) {
+        if (stream)
+            fclose(stream);
+        return refuse(error, "%s", cause);
+    }
+    const bool good =
+        pcap_compile(file, &program->code, filter->expression, 1, PCAP_NETMASK_UNKNOWN) == 0 ||
+        refuse(error, "%s; see pcap-filter(7)", pcap_geterr(file));
+    pcap_close(file);
     return good;
 }
 
-struct filter *filter_new(const char *expression, struct capture_format format, struct pcap *file,
-                          struct error *error)
+struct filter *filter_new(const char *expression, struct capture_format format, struct error *error)
 {
     struct filter *filter = calloc(1, sizeof *filter);
     if (!filter) {
@@ -51,7 +50,7 @@ struct filter *filter_new(const char *expression, struct capture_format format, 
         return NULL;
     }
     filter->expression = expression;
-    if (compile(filter, format, file, error))
+    if (compile(filter, format, false, error))
         return filter;
     filter_free(filter);
     return NULL;
@@ -67,16 +66,20 @@ void filter_free(struct filter *filter)
 __attribute__((noinline)) bool filter_matches(struct filter *filter, struct capture_format format,
                                               const struct frame *frame)
 {
+    uint32_t family = 0;
+    if (format.dlt == DLT_NULL && frame->bytes.len >= sizeof family)
+        memcpy(&family, frame->bytes.data, sizeof family);
+    const bool swapped = family > UINT16_MAX;
     size_t i = 0;
-    while (i < filter->count && filter->programs[i].dlt != format.dlt)
+    while (i < filter->count &&
+           (filter->programs[i].dlt != format.dlt || filter->programs[i].swapped != swapped))
         i++;
     if (i == MAX_LINK_TYPES)
         return false;
     if (i == filter->count)
-        compile(filter, format, NULL, &(struct error){""});
+        compile(filter, format, swapped, &(struct error){""});
     const struct bpf_program *code = &filter->programs[i].code;
-    const struct pcap_pkthdr record = {.caplen = (uint32_t)frame->bytes.len,
-                                       .len =
-                                           (uint32_t)((int64_t)frame->bytes.len + frame->missing)};
+    const uint32_t len = (uint32_t)frame->bytes.len + frame->fcs_len;
+    const struct pcap_pkthdr record = {.caplen = len, .len = (uint32_t)(len + frame->missing)};
     return code->bf_insns && pcap_offline_filter(code, &record, frame->bytes.data);
 }

@@ -6,10 +6,9 @@
 #include "wire/text.h"
 
 struct filter;
-struct pcap;
 
-/* `expression` must outlive it. It has to suit `format`, which `file` is if not NULL. */
-struct filter *filter_new(const char *expression, struct capture_format format, struct pcap *file,
+/* `expression` must outlive it. It has to suit `format`. */
+struct filter *filter_new(const char *expression, struct capture_format format,
                           struct error *error);
 void filter_free(struct filter *filter);
 /* No frame matches on a link type that the expression does not suit. */

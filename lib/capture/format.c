@@ -1,11 +1,19 @@
 #include "capture/format.h"
 
 #include <endian.h>
-#include <errno.h>
 #include <pcap/pcap.h>
 #include <string.h>
 
-enum { LINKTYPE_ATM_RFC1483 = 100, LINKTYPE_RAW = 101, LINKTYPE_ATM_CLIP = 106, OPENBSD_RAW = 14 };
+enum { LINKTYPE_RAW = 101, OPENBSD_RAW = 14 };
+
+/* Where a file has another number than libpcap. */
+static const struct {
+    int dlt;
+    uint32_t linktype;
+} renumbered[] = {
+    {DLT_ATM_RFC1483, 100}, {DLT_RAW, LINKTYPE_RAW}, {DLT_SLIP_BSDOS, 102},
+    {DLT_PPP_BSDOS, 103},   {DLT_ATM_CLIP, 106},
+};
 
 /* The first of a link type's numbers is the one written. */
 static const struct {
@@ -33,8 +41,9 @@ struct capture_format format_of_dlt(int dlt, bool nanoseconds)
 
 struct capture_format format_of_linktype(uint32_t linktype, bool nanoseconds)
 {
-    if (linktype == LINKTYPE_ATM_RFC1483 || linktype == LINKTYPE_ATM_CLIP)
-        linktype = linktype == LINKTYPE_ATM_CLIP ? DLT_ATM_CLIP : DLT_ATM_RFC1483;
+    for (size_t i = 0; i < COUNT(renumbered); i++)
+        if (renumbered[i].linktype == linktype)
+            return format_of_dlt(renumbered[i].dlt, nanoseconds);
     return format_of_dlt((int)linktype, nanoseconds);
 }
 
@@ -52,22 +61,19 @@ const char *format_link_name(struct capture_format format)
     return name ? name : "unnamed";
 }
 
-/* libpcap knows the number that each link type has in a file. */
-bool format_header(struct capture_format format, uint8_t *header)
+void format_header(struct capture_format format, bool swapped, uint8_t *header)
 {
-    uint8_t room[PCAP_HEADER_LEN + 1] = {0}; /* the stream adds a null */
-    pcap_t *model = pcap_open_dead_with_tstamp_precision(
-        format.dlt, FRAME_MAX,
-        format.nanoseconds ? PCAP_TSTAMP_PRECISION_NANO : PCAP_TSTAMP_PRECISION_MICRO);
-    FILE *stream = model ? fmemopen(room, sizeof room, "w") : NULL;
-    const bool written = stream && pcap_dump_fopen(model, stream);
-    if (stream)
-        fclose(stream);
-    if (model)
-        pcap_close(model);
-    errno = stream ? EPROTONOSUPPORT : ENOMEM;
-    memcpy(header, room, PCAP_HEADER_LEN);
-    return written;
+    const bool little = swapped != (BYTE_ORDER == LITTLE_ENDIAN);
+    uint32_t linktype = (uint32_t)format.dlt;
+    for (size_t i = 0; i < COUNT(renumbered); i++)
+        if (renumbered[i].dlt == format.dlt)
+            linktype = renumbered[i].linktype;
+    const uint32_t version = little ? PCAP_MINOR << 16 | PCAP_MAJOR : PCAP_MAJOR << 16 | PCAP_MINOR;
+    uint32_t words[] = {
+        format.nanoseconds ? PCAP_NANO : PCAP_MICRO, version, 0, 0, FRAME_MAX, linktype};
+    for (size_t i = 0; i < COUNT(words); i++)
+        words[i] = little ? htole32(words[i]) : htobe32(words[i]);
+    memcpy(header, words, PCAP_HEADER_LEN);
 }
 
 uint32_t load_ordered32(const uint8_t *at, bool little)

@@ -18,16 +18,19 @@ struct capture_format format_of_linktype(uint32_t linktype, bool nanoseconds);
 struct capture_format format_on_link(struct capture_format format, enum link_type link);
 /* libpcap's name for the link type, or "unnamed". */
 const char *format_link_name(struct capture_format format);
-/* Writes the PCAP_HEADER_LEN bytes that start a pcap, in this machine's byte order. Sets errno if
- * it cannot. */
-bool format_header(struct capture_format format, uint8_t *header);
-
+/* Writes the PCAP_HEADER_LEN bytes that start a pcap, in this machine's byte order or the other. */
+void format_header(struct capture_format format, bool swapped, uint8_t *header);
 /* Numbers in either byte order. */
 uint32_t load_ordered32(const uint8_t *at, bool little);
 uint16_t read_ordered16(struct reader *in, bool little);
 uint32_t read_ordered32(struct reader *in, bool little);
 
+#define PCAP_MICRO UINT32_C(0xa1b2c3d4)
+#define PCAP_NANO UINT32_C(0xa1b23c4d)
+
 enum {
+    PCAP_MAJOR = 2,
+    PCAP_MINOR = 4,
     PCAP_HEADER_LEN = 24,
     PCAP_RECORD_LEN = 16,
     RECORD_MAX = FRAME_MAX + 4096, /* of a longer one, the rest is skipped unread */

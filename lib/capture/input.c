@@ -3,12 +3,16 @@
 #include "capture/filter.h"
 #include "capture/records.h"
 #include "packet/link.h"
+#include "wire/crc.h"
 
 #include <endian.h>
 #include <inttypes.h>
 #include <pcap/pcap.h>
 #include <stdlib.h>
 #include <string.h>
+
+/* Until a frame has an FCS, only the first few and then one in so many are tried for one. */
+enum { FCS_SAMPLE = 256, FCS_SAMPLE_PERIOD = 1024 };
 
 struct capture_in {
     struct source *source;
@@ -18,6 +22,7 @@ struct capture_in {
     const struct capture_format *frame_format;
     uint64_t frames;
     struct filter *filter;
+    bool has_fcs; /* some frame did */
 };
 
 /* Why an input that starts with `head` is no capture. */
@@ -33,8 +38,6 @@ static bool explain_start(const struct capture_in *in, struct span head, const c
                           foreign[i][1]);
     if (status.failure)
         return refuse(error, "%s; give a pcap or pcapng file", status.failure);
-    if (status.stopped)
-        return refuse(error, "interrupted before a capture began");
     if (!head.len)
         return refuse(error, "it is empty; give a pcap or pcapng capture");
     return refuse(error, "not a capture (%s); give a pcap or pcapng file", cause);
@@ -54,15 +57,15 @@ static struct record peek_record(struct capture_in *in, struct frame *frame)
     }
 }
 
-/* libpcap would copy each record twice. It is left the old variants of pcap, and the link types
- * whose headers may be in the other byte order. */
+/* libpcap would copy each record twice. It is left the old variants of pcap, the link types whose
+ * headers it puts in this machine's byte order, and those whose frames can be longer than ours. */
 static bool needs_libpcap(const struct records *records)
 {
     const enum link_type link = records->format.link;
     const bool swapped = records->little != (BYTE_ORDER == LITTLE_ENDIAN);
     return records->kind != RECORDS_PCAPNG &&
-           (!records->current || link == LINK_UNKNOWN ||
-            (swapped && (link == LINK_SLL || link == LINK_SLL2 || link == LINK_LOOPBACK)));
+           (!records->current || (link == LINK_UNKNOWN && records->snap_length > FRAME_MAX) ||
+            (swapped && (link == LINK_UNKNOWN || link == LINK_SLL || link == LINK_SLL2)));
 }
 
 static bool start_libpcap(struct capture_in *in, struct span head, struct error *error)
@@ -91,7 +94,7 @@ static bool start(struct capture_in *in, struct error *error)
     memcpy(magic, ahead.data, head.len);
 
     struct record record = peek_record(in, &frame);
-    if (needs_libpcap(&in->records))
+    if (needs_libpcap(&in->records) && !source_status(in->source).stopped)
         return start_libpcap(in, head, error);
     while (record.len && !record.format) {
         source_skip(in->source, record.len);
@@ -99,7 +102,8 @@ static bool start(struct capture_in *in, struct error *error)
             break;
         record = peek_record(in, &frame);
     }
-    return records_format(&in->records, &in->format) || source_status(in->source).drained ||
+    const struct source_status status = source_status(in->source);
+    return records_format(&in->records, &in->format) || status.drained || status.stopped ||
            explain_start(in, head, record.fault ? record.fault : "a block is cut short", error);
 }
 
@@ -170,13 +174,12 @@ explain_end(const struct capture_in *in, const char *fault, bool within, struct 
     } else if (fault && in->records.kind == RECORDS_UNREAD && !in->pcap) {
         explain_start(in, source_peek(in->source, 1), fault, error);
     } else if (fault) {
-        refuse(error, "damaged at frame %" PRIu64 " (%s); pcapfix may repair it", number, fault);
+        refuse(error, "damaged at frame %" PRIu64 " (%s); pcapfix or editcap may repair it", number,
+               fault);
     } else if (status.growing || !(within || status.cut)) {
         return READ_END;
     } else {
-        refuse(error,
-               "%s within frame %" PRIu64 "; the frames before it were processed, "
-               "so copy or capture it again for the rest",
+        refuse(error, "%s within frame %" PRIu64,
                status.cut ? "its compression is damaged or cut short" : "cut short", number);
         return READ_CUT;
     }
@@ -213,6 +216,16 @@ read_by_libpcap(struct capture_in *in, struct frame *frame, struct error *error)
     return READ_FRAME;
 }
 
+/* Few captures that have an FCS say so, but its CRC does. */
+__attribute__((noinline)) static void find_fcs(struct capture_in *in, struct frame *frame)
+{
+    if (frame->link != LINK_ETHERNET || frame->missing || !fcs_holds(frame->bytes))
+        return;
+    in->has_fcs = true;
+    frame->fcs_len = FCS_LEN;
+    frame->bytes.len -= FCS_LEN;
+}
+
 enum read_result capture_read(struct capture_in *in, struct frame *frame, struct error *error)
 {
     const enum read_result result =
@@ -221,13 +234,16 @@ enum read_result capture_read(struct capture_in *in, struct frame *frame, struct
         return result;
     frame->number = ++in->frames;
     frame->link = in->frame_format->link;
+    frame->fcs_len = 0;
+    if (RARELY(in->has_fcs || in->frames <= FCS_SAMPLE || in->frames % FCS_SAMPLE_PERIOD == 0))
+        find_fcs(in, frame);
     link_parse(frame);
     return READ_FRAME;
 }
 
 bool capture_set_filter(struct capture_in *in, const char *expression, struct error *error)
 {
-    in->filter = filter_new(expression, in->format, in->pcap, error);
+    in->filter = filter_new(expression, in->format, error);
     return in->filter;
 }
 

@@ -19,18 +19,16 @@ struct capture_out {
 struct capture_out *capture_create(int fd, struct capture_format format)
 {
     struct capture_out *out = calloc(1, sizeof *out);
-    if (out && format_header(format, out->buffer)) {
-        fcntl(fd, F_SETPIPE_SZ, PIPE_SIZE); /* fewer switches between stages, if it is a pipe */
-        out->fd = fd;
-        out->len = PCAP_HEADER_LEN;
-        out->nanoseconds = format.nanoseconds;
-        return out;
+    if (!out) {
+        close(fd);
+        return NULL;
     }
-    const int cause = errno;
-    close(fd);
-    free(out);
-    errno = cause;
-    return NULL;
+    fcntl(fd, F_SETPIPE_SZ, PIPE_SIZE); /* fewer switches between stages, if it is a pipe */
+    out->fd = fd;
+    out->nanoseconds = format.nanoseconds;
+    format_header(format, false, out->buffer);
+    out->len = PCAP_HEADER_LEN;
+    return out;
 }
 
 __attribute__((noinline)) bool capture_flush(struct capture_out *out)

@@ -6,7 +6,7 @@
 
 struct capture_out;
 
-/* Takes over `fd`, and writes the file's header. */
+/* Takes over `fd`, and writes the file's header. NULL without memory. */
 struct capture_out *capture_create(int fd, struct capture_format format);
 bool capture_write(struct capture_out *out, struct span bytes, int64_t missing, uint64_t time);
 bool capture_flush(struct capture_out *out);

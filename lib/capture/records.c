@@ -1,13 +1,19 @@
 #include "capture/records.h"
 
-#define PCAP_MICRO UINT32_C(0xa1b2c3d4)
-#define PCAP_NANO UINT32_C(0xa1b23c4d)
-
-enum { VERSION_MAJOR = 2, VERSION_MINOR = 4 };
-
 void records_release(struct records *records)
 {
     pcapng_release(&records->pcapng);
+}
+
+static bool is_little(const uint8_t *header)
+{
+    return header[0] != PCAP_MICRO >> 24;
+}
+
+static bool has_pcap_magic(const uint8_t *header)
+{
+    const uint32_t magic = load_ordered32(header, is_little(header));
+    return magic == PCAP_MICRO || magic == PCAP_NANO;
 }
 
 __attribute__((noinline)) static struct record parse_header(struct records *records,
@@ -16,31 +22,34 @@ __attribute__((noinline)) static struct record parse_header(struct records *reco
     if (ahead.len < PCAP_HEADER_LEN)
         return (struct record){.len = PCAP_HEADER_LEN};
     struct reader in = reader_of(ahead);
-    const bool little = ahead.data[0] != PCAP_MICRO >> 24;
+    const bool little = is_little(ahead.data);
     const uint32_t magic = read_ordered32(&in, little);
     if (magic == PCAPNG_MAGIC) {
         records->kind = RECORDS_PCAPNG;
         return pcapng_parse(&records->pcapng, ahead, frame);
     }
-    if (magic != PCAP_MICRO && magic != PCAP_NANO)
-        return (struct record){.fault = "it is neither pcap nor pcapng"};
+    if (!has_pcap_magic(ahead.data))
+        return (struct record){.fault = "it starts as neither plain pcap nor pcapng"};
     const uint16_t major = read_ordered16(&in, little);
     const uint32_t linktype = load_ordered32(ahead.data + PCAP_HEADER_LEN - 4, little) & 0xffff;
     records->kind = RECORDS_PCAP;
     records->little = little;
-    records->current = major == VERSION_MAJOR && read_ordered16(&in, little) == VERSION_MINOR;
+    records->current = major == PCAP_MAJOR && read_ordered16(&in, little) == PCAP_MINOR;
+    records->snap_length = load_ordered32(ahead.data + PCAP_HEADER_LEN - 8, little);
     records->format = format_of_linktype(linktype, magic == PCAP_NANO);
     return (struct record){.len = PCAP_HEADER_LEN};
 }
 
-static struct record parse_pcap(const struct records *records, struct span ahead,
-                                struct frame *frame)
+static struct record parse_pcap(struct records *records, struct span ahead, struct frame *frame)
 {
     if (RARELY(ahead.len < PCAP_RECORD_LEN))
         return (struct record){.len = PCAP_RECORD_LEN};
     const uint64_t seconds = load_ordered32(ahead.data, records->little);
     const uint64_t fraction = load_ordered32(ahead.data + 4, records->little);
     const uint32_t captured = load_ordered32(ahead.data + 8, records->little);
+    /* One pcap can follow another, as when a FIFO's writer starts again. */
+    if (RARELY(!captured) && has_pcap_magic(ahead.data))
+        return parse_header(records, ahead, frame);
     if (RARELY(captured > FRAME_MAX))
         return (struct record){.fault = "it is longer than a frame can be"};
     frame->bytes = (struct span){ahead.data + PCAP_RECORD_LEN, captured};

@@ -11,11 +11,11 @@
 
 const char *unpacker_for(struct span head)
 {
-    static const char *const programs[][2] = {{"\x1f\x8b", "gzip"},
-                                              {"\x28\xb5\x2f\xfd", "zstd"},
-                                              {"\xfd\x37zX", "xz"},
-                                              {"BZh", "bzip2"},
-                                              {"\x04\x22\x4d\x18", "lz4"}};
+    static const char *const programs[][2] = {
+        {"\x1f\x8b", "gzip"},         {"\x28\xb5\x2f\xfd", "zstd"},
+        {"\x50\x2a\x4d\x18", "zstd"}, /* a frame to skip, as pzstd's first */
+        {"\xfd\x37zX", "xz"},         {"BZh", "bzip2"},
+        {"\x04\x22\x4d\x18", "lz4"},  {"\x02\x21\x4c\x18", "lz4"}};
     for (size_t i = 0; i < COUNT(programs); i++)
         if (head.len >= strlen(programs[i][0]) &&
             memcmp(head.data, programs[i][0], strlen(programs[i][0])) == 0)

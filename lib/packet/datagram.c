@@ -3,8 +3,9 @@
 #include "packet/extension.h"
 #include "packet/frame.h"
 #include "packet/rtp.h"
+#include "wire/crc.h"
 
-enum { FCS_LEN = 4, IPV4_WITHOUT_OPTIONS = 0x45 };
+enum { MAX_TRAILER = 64, IPV4_WITHOUT_OPTIONS = 0x45 };
 
 /* The datagram's length by its header; 0 if segmentation offload left the field empty. */
 static size_t stated_length(const uint8_t *header)
@@ -202,11 +203,16 @@ bool datagram_is_plausible(struct span bytes, int64_t missing)
         load16(bytes.data + IPV4_CHECKSUM) == ipv4_checksum(bytes.data, header_len))
         return true;
 
-    /* No checksum vouches for it, so the length must: exactly, but for an FCS or padding. */
+    /* No checksum vouches for it, so the length must: exactly, but for padding or a trailer. */
     const size_t len = bytes.len + (size_t)MAX(missing, 0);
     const size_t stated = stated_length(bytes.data);
     if (!stated)
         return len > ETHERNET_MIN && (ip_next_header(bytes.data) == IP_TCP || len > UINT16_MAX);
+    /* A tap's longer trailer takes more to tell from an Ethernet header: a checksum left to the
+     * hardware, or a next header that no vendor's MAC address starts with. */
+    const bool unlike_mac =
+        ip_is_v4(bytes.data) ? !load16(bytes.data + IPV4_CHECKSUM) : ip_next_header(bytes.data) & 3;
     return stated >= header_len && stated <= len &&
-           (stated == len || stated + FCS_LEN == len || len < ETHERNET_MIN);
+           (stated == len || stated + FCS_LEN == len || len < ETHERNET_MIN ||
+            (unlike_mac && len - stated <= MAX_TRAILER));
 }

@@ -50,6 +50,7 @@ struct frame {
     uint64_t time;   /* nanoseconds since 1970 */
     uint64_t number; /* in its capture, from 1 */
     enum link_type link;
+    uint8_t fcs_len; /* of a good FCS that was captured after `bytes` */
 
     /* Set by link_parse(). */
     enum type_field type_field;

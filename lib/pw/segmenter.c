@@ -6,13 +6,13 @@
 bool segmenter_start(struct segmenter *segmenter, struct draft *whole, struct pw_record *record)
 {
     const size_t len = whole->bytes.len - record->start;
-    if (len <= segmenter->mtu || len + ROHC_UNIT_CRC_LEN > segmenter->config->params.mrru)
+    if (len <= segmenter->mtu || len + FCS_LEN > segmenter->config->params.mrru)
         return false;
-    rohc_seal_unit(&whole->bytes, record->start);
+    write_fcs(&whole->bytes, record->start);
     segmenter->framing = (struct span){whole->bytes.data, record->start};
     segmenter->unit = written_since(&whole->bytes, record->start);
     const size_t segments = (segmenter->unit.len + segmenter->mtu - 2) / (segmenter->mtu - 1);
-    record->description.coded_len += ROHC_UNIT_CRC_LEN + segments;
+    record->description.coded_len += FCS_LEN + segments;
     record->overhead *= segments;
     return true;
 }

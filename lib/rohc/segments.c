@@ -1,22 +1,9 @@
 #include "rohc/segments.h"
 
 #include "rohc/framing.h"
-#include "wire/crc.h"
 
 #include <stdlib.h>
 #include <string.h>
-
-/* The CRC goes least significant octet first, as the FCS of RFC 1662 does. */
-static uint32_t unit_crc(struct span packet)
-{
-    const uint32_t crc = crc32_of(packet);
-    return (uint32_t)swap16((uint16_t)crc) << 16 | swap16((uint16_t)(crc >> 16));
-}
-
-void rohc_seal_unit(struct writer *out, size_t start)
-{
-    write32(out, unit_crc(written_since(out, start)));
-}
 
 void rohc_write_segment(struct writer *out, struct span *unit, size_t max)
 {
@@ -51,9 +38,8 @@ enum outcome rohc_reassemble(struct rohc_reassembly *unit, struct span segment, 
     if (segment.data[0] != ROHC_SEGMENT_FINAL)
         return unit->spoilt ? DROP_BAD_SEGMENT : DROP_SEGMENT;
 
-    const bool whole = !unit->spoilt && unit->len > ROHC_UNIT_CRC_LEN;
-    *packet = (struct span){unit->buffer, whole ? unit->len - ROHC_UNIT_CRC_LEN : 0};
+    const bool whole = !unit->spoilt && fcs_holds((struct span){unit->buffer, unit->len});
+    *packet = (struct span){unit->buffer, whole ? unit->len - FCS_LEN : 0};
     rohc_abandon_unit(unit);
-    return whole && load32(packet->data + packet->len) == unit_crc(*packet) ? OUTCOME_OK
-                                                                            : DROP_BAD_SEGMENT;
+    return whole ? OUTCOME_OK : DROP_BAD_SEGMENT;
 }

@@ -1,14 +1,10 @@
-/* ROHC segmentation (RFC 5795 5.2.5). */
+/* ROHC segmentation (RFC 5795 5.2.5). A unit is a packet and its FCS. */
 #ifndef ROHC_SEGMENTS_H
 #define ROHC_SEGMENTS_H
 
 #include "packet/outcome.h"
-#include "wire/writer.h"
+#include "wire/crc.h"
 
-enum { ROHC_UNIT_CRC_LEN = 4 };
-
-/* Makes a unit of the packet written since `start`, by appending its CRC. */
-void rohc_seal_unit(struct writer *out, size_t start);
 /* Writes a segment of at most `max` bytes, 2 or more, and takes what it holds off `unit`. */
 void rohc_write_segment(struct writer *out, struct span *unit, size_t max);
 

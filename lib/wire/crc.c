@@ -101,10 +101,22 @@ uint8_t crc_of(enum crc_kind kind, struct span bytes)
     return crc_update(kind, crc_start(kind), bytes.data, bytes.len);
 }
 
-uint32_t crc32_of(struct span bytes)
+static uint32_t fcs_of(struct span bytes)
 {
     uint32_t crc = UINT32_MAX;
     for (size_t i = 0; i < bytes.len; i++)
         crc = crc >> 8 ^ table32[(crc ^ bytes.data[i]) & 0xff];
-    return ~crc;
+    return __builtin_bswap32(~crc);
+}
+
+void write_fcs(struct writer *out, size_t start)
+{
+    write32(out, fcs_of(written_since(out, start)));
+}
+
+bool fcs_holds(struct span bytes)
+{
+    const size_t len = bytes.len - FCS_LEN;
+    return bytes.len > FCS_LEN &&
+           load32(bytes.data + len) == fcs_of((struct span){bytes.data, len});
 }

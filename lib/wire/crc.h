@@ -1,8 +1,8 @@
-/* The header CRCs of ROHC (RFC 5795 5.3.1), computed as in RFC 4815 2.1. */
+/* The header CRCs of ROHC (RFC 5795 5.3.1), computed as in RFC 4815 2.1, and a frame's. */
 #ifndef WIRE_CRC_H
 #define WIRE_CRC_H
 
-#include "wire/bytes.h"
+#include "wire/writer.h"
 
 enum crc_kind { CRC3, CRC7, CRC8, CRC_KINDS };
 
@@ -23,7 +23,11 @@ struct crc3_sum {
 void crc3_add(struct crc3_sum *sum, const uint8_t *bytes, size_t len);
 uint8_t crc3_finish(struct crc3_sum sum);
 
-/* The CRC of a reconstructed unit (RFC 5795 5.3.1.4), complemented as PPP's is. */
-uint32_t crc32_of(struct span bytes);
-
+/* The FCS of Ethernet and of a reconstructed unit (RFC 5795 5.3.1.4): a complemented CRC-32, least
+ * significant octet first. */
+enum { FCS_LEN = 4 };
+/* Appends that of what was written from `start` on. */
+void write_fcs(struct writer *out, size_t start);
+/* Whether the bytes end with that of one or more before it. */
+bool fcs_holds(struct span bytes);
 #endif

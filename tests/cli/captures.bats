@@ -17,12 +17,8 @@ packet() {
 
 SECTION=$(block 0x0a0d0d0a 1a2b3c4d00010000ffffffffffffffff)
 
-bytes() {
-    printf '%b' "$(printf '%s' "$@" | sed 's/../\\x&/g')"
-}
-
 @test "every tool reads gzip, zstd and xz, from a file or a pipe" {
-    for packer in gzip zstd xz; do
+    for packer in gzip zstd pzstd xz; do
         $packer <"$CALL" >packed
         mpls-transit -q packed | cmp - "$CALL"
         $packer -c "$CALL" | mpls-transit -q | cmp - "$CALL"
@@ -103,12 +99,19 @@ bytes() {
     fails 1 'cut short within frame 2' hc-stats -q cut.pcapng
 }
 
-@test "a filter knows IPv6 on another system's loopback" {
-    echo "1e000000$(ipv6 00)" | hexcap write 0 >mac.pcap
+@test "pcaps in a row are read as one, whatever their byte order" {
+    bytes a1b2c3d4 00020004 00000000 00000000 0000ffff 00000065 00000001 00000002 00000020 00000020 \
+        "$(ipv4 00)" >raw.pcap
+    cat "$CALL" raw.pcap "$CALL" | hc-compress --report r.json >out.pcap
+    holds r.json '.compression.packets == 2 * 1056 + 1'
+}
+
+@test "a filter knows IPv6 on another system's loopback, in either byte order" {
+    printf '%s\n' "1e000000$(ipv6 00)" "0000001e$(ipv6 00)" | hexcap write 0 >mac.pcap
     editcap -F pcapng mac.pcap mac.pcapng
     for capture in mac.pcap mac.pcapng; do
         hc-compress -q -f ip6 --report r.json $capture >out.pcap
-        holds r.json '.compression.packets == 1'
+        holds r.json '.compression.packets == 2'
     done
 }
 

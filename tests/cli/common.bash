@@ -74,6 +74,11 @@ label() {
     printf '%08x' $(($1 << 12 | $2 << 9 | $3 << 8 | ${4:-255}))
 }
 
+# bytes HEX...
+bytes() {
+    printf '%b' "$(printf '%s' "$@" | sed 's/../\\x&/g')"
+}
+
 # ether TYPE_AND_PAYLOAD...: a capture with an Ethernet frame for each argument.
 ether() {
     printf "$MACS%s\n" "$@" | hexcap write

@@ -65,6 +65,9 @@ source "$BATS_TEST_DIRNAME/common.bash"
     for acks in acks.pcapng acks.pcapng.gz; do
         hc-compress -q --feedback $acks "$CALL" | cmp - expected.pcap
     done
+    head -c 50 acks.pcap >cut.pcap
+    hc-compress --feedback cut.pcap --report r.json "$CALL" >out.pcap
+    holds r.json '.warnings == ["cut.pcap is cut short within frame 1"]'
     echo "these words are not feedback at all" >words
     fails 2 "words: not a capture" hc-compress -q --feedback words -w out.pcap "$CALL"
 }

@@ -71,3 +71,43 @@ END
     pipeline in.pcap | cmp - in.pcap
     holds r.json '.passed == {truncated: 1}'
 }
+
+# Adds an FCS to each frame of a capture. A gzip file's last words are the same CRC and a length.
+with_fcs() {
+    local frame
+    hexcap read | while read -r frame; do
+        echo "$frame$(bytes "$frame" | gzip | tail -c8 | head -c4 | od -An -tx1)"
+    done | hexcap write
+}
+
+@test "a compressed link is restored though it was captured with its FCS" {
+    hexcap read <"$CALL" | sed -n 1,20p | hexcap write >call.pcap
+    for options in '--encap ether' '-s rohc' '-s ecrtp' '-s iphc'; do
+        read -ra options <<<"$options"
+        hc-compress -q "${options[@]}" call.pcap | with_fcs | hc-decompress -q --strict | cmp - call.pcap
+    done
+}
+
+@test "a frame that changes gets a new FCS, and one that passes keeps its own" {
+    ether "0800$(ipv4 02)" "86dd$(ipv6 02)" "0806$(ipv4 00)" | with_fcs >in.pcap
+    mpls-push -q -l 20 in.pcap | mpls-transit -q --mark 1 --duplicate 1 >core.pcap
+    equal "$(shark core.pcap -oeth.fcs:Always -oeth.check_fcs:TRUE eth.fcs.status | xargs)" '1 1 1 1 1 1'
+    mpls-push -q -l 20 in.pcap | ecn-egress --report r.json | cmp - in.pcap
+    holds r.json '.input.bytes == .output.bytes + 8'
+}
+
+@test "IP is known under a label despite a tap's trailer" {
+    trailer=$(printf '%032x' 7)
+    offloaded=$(ipv4 02 | sed -E 's/^(.{20}).{4}/\10000/')
+    ether "86dd$(ipv6 02)$trailer" "0800$offloaded$trailer$trailer" >in.pcap
+    mpls-push -l 20 --report r.json in.pcap | ecn-egress -q | cmp - in.pcap
+    holds r.json '.passed == {}'
+}
+
+@test "a link type that is newer than libpcap passes whole" {
+    bytes a1b2c3d4 00020004 00000000 00000000 00000002 0000012c >new.pcap
+    bytes 00000001 00000002 00000002 00000004 0102 >>new.pcap
+    hc-compress --report r.json new.pcap >out.pcap
+    holds r.json '.passed == {"unknown-link": 1} and (.warnings[0] | test("300"))'
+    equal "$(hexcap read <out.pcap) $(od -An -tu4 -j20 -N4 out.pcap | xargs)" '0102 300'
+}

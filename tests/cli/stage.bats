@@ -153,6 +153,15 @@ READERS=(hc-compress hc-decompress "mpls-push -l16" ecn-egress hc-stats)
     done
 }
 
+@test "signals end the wait for a FIFO's other end, and two at once count as one" {
+    mkfifo unopened
+    timeout --preserve-status -k 20 1 hc-compress unopened -w out.pcap --report r.json 2>/dev/null
+    equal "$(hexcap read <out.pcap)" ''
+    holds r.json '.input.packets == 0 and .warnings[0] == "interrupted by SIGTERM"'
+    fails 2 'interrupted by SIGTERM before anything read' \
+        timeout --preserve-status -k 20 1 hc-compress "$CALL" -w unopened
+}
+
 @test "every tool has a version, and a manual page with each option of its help" {
     for source in "$ROOT"/cmd/*.c; do
         tool=$(basename "$source" .c)

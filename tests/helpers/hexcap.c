@@ -49,7 +49,8 @@ static int read_capture(bool whole)
     struct capture_in *in = capture_open(NULL, (struct read_hook){0}, &error);
     enum read_result result = READ_FAILED;
     while (in && (result = capture_read(in, &frame, &error)) == READ_FRAME) {
-        hex_print(stdout, whole ? frame.bytes : without_padding(&frame));
+        hex_print(stdout, whole ? (struct span){frame.bytes.data, frame.bytes.len + frame.fcs_len}
+                                : without_padding(&frame));
         putchar('\n');
     }
     capture_close(in);

@@ -110,7 +110,7 @@ static enum outcome send_in_segments(struct ends *ends, size_t damaged)
 {
     struct writer packet = {ends->coded.bytes, ends->coded.len, TEST_ROOM, false};
     const uint32_t crc = ~reference_crc(32, held_span(&ends->coded));
-    rohc_seal_unit(&packet, 0);
+    write_fcs(&packet, 0);
     CHECK_EQ(packet.data[packet.len - 4], crc & 0xff);
     struct span unit = written_since(&packet, 0);
     for (size_t n = 0;; n++) {

@@ -35,7 +35,8 @@ TEST(the_CRCs_match_the_bitwise_reference_at_every_length)
         CHECK_EQ(crc_of(CRC7, part), reference_crc(7, part));
         CHECK_EQ(crc_of(CRC8, part), reference_crc(8, part));
     }
-    CHECK_EQ(crc32_of(hex("313233343536373839")), 0xcbf43926);
+    CHECK(fcs_holds(hex("313233343536373839 2639f4cb")));
+    CHECK(!fcs_holds(hex("313233343536373839 cbf43926")));
 }
 
 TEST(a_CRC_3_summed_from_short_fields_matches_the_bitwise_reference)
