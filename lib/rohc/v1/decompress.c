@@ -1,4 +1,4 @@
-/* The decompressor's three states, and what a packet that verified does to its context (5.3.2). */
+/* The decompressor's three states (5.3.2), and a packet's way through its steps. */
 #include "rohc/v1/repair.h"
 
 #include <stdlib.h>
@@ -10,9 +10,6 @@ enum {
     K1_WITH_FEEDBACK = 2,
     K2 = 4,
     PROBATION = 2,
-    HISTORY_WITH_GAPS = 8,
-    HISTORY_MAX = 64,
-    LONGEST_GAP = 1000, /* an SN further on is more likely that of a new flow */
 };
 
 void v1_decompressor_release(void *state)
@@ -47,93 +44,6 @@ static enum outcome fail(struct v1_decompressor *context, const struct rohc_inco
     }
     v1_complain(context, incoming);
     return outcome;
-}
-
-static bool commit_lists(struct v1_decompressor *context, const struct v1_reading *reading,
-                         struct v1_state *next)
-{
-    const struct v1_packet *packet = &reading->packet;
-    const bool reliable = next->set.mode == MODE_R;
-    const bool sticks = !packet->format || packet->format->type2;
-    for (size_t i = 0; i < LISTS; i++) {
-        const struct list_coding *coding =
-            packet->sends & SEND_LIST_AT(i) ? &packet->list[i] : NULL;
-        if (coding && !list_decoder_learn(&context->lists[i], coding))
-            return false;
-        if (coding && coding->has_gen && !reliable &&
-            !list_decoder_remember(&context->lists[i], coding->gen, &next->list[i]))
-            return false;
-        /* 5.8.2.1 d: in U- and O-mode, a list without a gen_id is for its packet alone. */
-        if (coding && packet->format && (!sticks || !(coding->has_gen || reliable)))
-            next->list[i] = reading->ref->list[i];
-        if (reliable &&
-            !list_decoder_remember(&context->lists[i], (uint8_t)next->sn, &next->list[i]))
-            return false;
-    }
-    next->set.has_lists = context->lists[0] || context->lists[1] || context->lists[CSRC_LIST];
-    return true;
-}
-
-/* A gap may yet be filled by late packets, and they need the references from before it. */
-static void note_step(struct v1_decompressor *context, const struct v1_state *next,
-                      struct description *description)
-{
-    const struct v1_state *last = v1_window_newest(&context->refs);
-    const int64_t step = v1_sn_delta(&context->chain.shape, next->sn, last->sn);
-    pace_note(&context->pace, next->time, step);
-    if (step > 1 && step <= LONGEST_GAP && next->set.mode != MODE_R)
-        description->skipped = (uint32_t)step - 1;
-    const size_t level = v1_id_level(&context->chain.shape, &next->set);
-    if (step == 1 && level != NO_LEVEL) {
-        const bool nbo = next->set.ip[level].nbo;
-        drift_note(&context->drift, (uint16_t)(v1_id_offset(next->id[level], next->sn, nbo) -
-                                               v1_id_offset(last->id[level], last->sn, nbo)));
-    }
-    if (step != 1)
-        context->history = (uint8_t)MAX(
-            context->history, step < 2 - HISTORY_WITH_GAPS ? HISTORY_MAX : HISTORY_WITH_GAPS);
-    if (last->set.time_stride && last->set.ts_stride) {
-        const int64_t strides = (int32_t)(next->ts - last->ts) / (int64_t)last->set.ts_stride;
-        const int64_t jitter = llabs(strides - v1_strides_since(last, next->time));
-        context->jitter = (uint8_t)MIN(MAX(context->jitter, jitter), UINT8_MAX);
-    }
-}
-
-/* RFC 4815 6.2: the extension of UO-1-ID updates only SN, TS, IP-ID and sequence numbers. */
-static void keep_settings(struct v1_decompressor *context, struct v1_state *next)
-{
-    context->unstuck = next->set;
-    next->set = v1_window_newest(&context->refs)->set;
-    next->set.has_lists = context->unstuck.has_lists;
-    next->set.cfp = context->unstuck.cfp;
-    next->set.cfi = context->unstuck.cfi;
-    next->set.coverage = context->unstuck.coverage;
-    const bool differs = memcmp(&context->unstuck, &next->set, sizeof next->set) != 0;
-    context->unstuck_run = differs ? (uint8_t)MIN(context->unstuck_run + 1, 2) : 0;
-}
-
-static bool commit(struct v1_decompressor *context, const struct rohc_incoming *incoming,
-                   struct v1_reading *reading)
-{
-    const struct v1_format *format = reading->packet.format;
-    struct v1_state *next = &reading->packet.state;
-    if (format && format->ext3 && !format->type2)
-        keep_settings(context, next);
-    else
-        context->unstuck_run = 0;
-    if (next->set.has_lists && !commit_lists(context, reading, next))
-        return false;
-    if (next->set.mode == MODE_U && incoming->feedback && incoming->params->mode == MODE_O)
-        next->set.mode = MODE_O; /* 5.6.2: no handshake is needed */
-    if (context->refs.count)
-        note_step(context, next, incoming->description);
-    else
-        pace_note(&context->pace, next->time, 0);
-    v1_window_push(&context->refs, next, MAX(context->history, WINDOW_OWN));
-    context->state = FULL_CONTEXT;
-    context->mode = next->set.mode;
-    context->failures = (uint8_t)(context->failures << 1);
-    return true;
 }
 
 static void describe_bits(const struct description *description, const char *name,
@@ -199,7 +109,7 @@ static enum outcome take_compressed(struct v1_decompressor *context,
     }
 
     describe(incoming, &reading, start);
-    if (reading.packet.format->has_crc && !commit(context, incoming, &reading))
+    if (reading.packet.format->has_crc && !v1_commit(context, incoming, &reading))
         return DROP_NO_MEMORY;
     context->checksum_holds &= !verdict.checksum_failed;
     if (verdict.unconfirmed)
@@ -218,43 +128,6 @@ static enum outcome take_compressed(struct v1_decompressor *context,
     return OUTCOME_OK;
 }
 
-/* 5.11.1, 5.12.1 and RFC 3843 3.5: an IR-DYN can move a context to a profile that needs less of
- * its static chain. */
-static bool downgrade(const struct v1_decompressor *context, const struct rohc_profile *profile,
-                      struct v1_static *chain, struct v1_state *state)
-{
-    const struct v1_shape old = chain->shape;
-    struct v1_shape *shape = &chain->shape;
-    *shape = v1_shape_of(profile);
-    shape->depth = old.depth;
-    memcpy(shape->v4, old.v4, sizeof shape->v4);
-    if (shape->transport == old.transport && shape->rtp == old.rtp)
-        return true;
-
-    const struct v1_state was = *state;
-    v1_state_init(state); /* RFC 4815 7.2.2 */
-    for (size_t i = 0; i < LEVELS; i++)
-        state->set.ip[i].protocol = was.set.ip[i].protocol;
-    if (shape->transport != IP_ESP)
-        return !shape->rtp && (!shape->transport || shape->transport == old.transport);
-    /* ESP turned out not to be null, so the chain now ends with what was an item. */
-    for (size_t level = 0; level < v1_levels(&old); level++) {
-        for (size_t i = 0; i < was.list[level].count; i++) {
-            bool in_packet;
-            const struct span item = list_decoder_item(context->lists[level], NULL,
-                                                       was.list[level].index[i], &in_packet);
-            if (item.len && item_type(item) == IP_ESP) {
-                memcpy(chain->ports, item.data + 1, sizeof chain->ports);
-                shape->depth = (uint8_t)(level + 1);
-                shape->v4[1] &= level == 1;
-                state->set.ip[level].protocol = IP_ESP;
-                return true;
-            }
-        }
-    }
-    return false;
-}
-
 static bool keep_chain(struct v1_decompressor *context, const struct v1_static *chain)
 {
     const size_t size = chain->shape.depth * sizeof *chain->ip;
@@ -269,58 +142,6 @@ static bool keep_chain(struct v1_decompressor *context, const struct v1_static *
     return true;
 }
 
-/* A list that became empty needs a gen_id to update the context (5.8.2.1). An empty one without
- * is librohc's way to say in an IR-DYN that the IPv6 extension headers are the same. */
-static void keep_unchanged_lists(const struct v1_shape *shape, struct v1_packet *packet)
-{
-    for (size_t level = 0; level < v1_levels(shape); level++) {
-        const struct list_coding *list = &packet->list[level];
-        if (!shape->v4[level] && list->type == LIST_GENERIC && !list->count && !list->has_gen)
-            packet->sends &= ~SEND_LIST_AT(level);
-    }
-}
-
-/* RFC 4815 6.3: what an IR does not carry stays as it was. */
-static enum outcome read_chains(const struct v1_decompressor *context,
-                                const struct rohc_incoming *incoming, struct v1_static *chain,
-                                struct v1_reading *reading)
-{
-    const struct rohc_header *header = &incoming->header;
-    struct v1_packet *packet = &reading->packet;
-    struct reader in = reader_of(span_from(header->rest, 2));
-    v1_packet_init(packet);
-    v1_state_init(&packet->state);
-    if (context->refs.count)
-        packet->state = *v1_window_newest(&context->refs);
-    packet->state.time = incoming->time;
-    if (header->first == ROHC_IR_DYN) {
-        *chain = context->chain;
-        if (context->state == NO_CONTEXT ||
-            !downgrade(context, incoming->profile, chain, &packet->state))
-            return DROP_CONTEXT_DAMAGED;
-    } else {
-        chain->shape = v1_shape_of(incoming->profile);
-        v1_static_read(&in, chain);
-    }
-    for (size_t i = 0;
-         (header->first != ROHC_IR_DYN || !context->refs.count) && i < v1_levels(&chain->shape);
-         i++)
-        packet->state.set.ip[i].protocol = chain->ip[i].protocol;
-    if (header->first != ROHC_IR && !in.failed) {
-        if (!chain->shape.rtp)
-            packet->state.list[CSRC_LIST].count = 0;
-        if (chain->shape.depth == 1)
-            packet->state.list[1].count = 0;
-        v1_dynamic_read(&in, chain, packet);
-        if (header->first == ROHC_IR_DYN && packet->state.set.mode != MODE_R)
-            keep_unchanged_lists(&chain->shape, packet);
-    }
-    reading->payload = reader_rest(&in);
-    if (in.failed)
-        return DROP_MALFORMED;
-    return rohc_ir_holds(header, in.at) ? OUTCOME_OK : DROP_CRC;
-}
-
 static enum outcome take_chains(struct v1_decompressor *context,
                                 const struct rohc_incoming *incoming)
 {
@@ -330,7 +151,7 @@ static enum outcome take_chains(struct v1_decompressor *context,
     struct v1_view view;
     const size_t start = incoming->out->len;
     incoming->description->type = incoming->header.first == ROHC_IR_DYN ? "IR-DYN" : "IR";
-    const enum outcome outcome = read_chains(context, incoming, &chain, &reading);
+    const enum outcome outcome = v1_parse_chains(context, incoming, &chain, &reading);
     if (outcome != OUTCOME_OK)
         return context->chain.ip ? fail(context, incoming, outcome) : outcome;
     if (incoming->header.first == ROHC_IR) { /* the static chain alone */
@@ -359,7 +180,7 @@ static enum outcome take_chains(struct v1_decompressor *context,
         context->checksum_holds && chain.shape.rtp && reading.packet.checksum && !vouches)
         return fail(context, incoming, DROP_CHECKSUM);
     describe(incoming, &reading, start);
-    if (!keep_chain(context, &chain) || !commit(context, incoming, &reading))
+    if (!keep_chain(context, &chain) || !v1_commit(context, incoming, &reading))
         return DROP_NO_MEMORY;
     context->checksum_holds = vouches;
     context->failures = context->probation = 0;

@@ -58,8 +58,13 @@ void v1_decompressor_release(void *state);
 /* Parses any packet but IR and IR-DYN. */
 enum outcome v1_parse(const struct v1_decompressor *context, const struct v1_state *ref,
                       const struct rohc_header *header, struct v1_reading *reading);
-/* Works out the lists of a packet whose dynamic chain or extension 3 has been read, and reads the
- * fields of their items that go in `tail`, which may be NULL, for one list. */
+/* Parses an IR or IR-DYN and checks its CRC. `chain->ip` must have room for DATAGRAM_MAX_DEPTH; an
+ * IR-DYN points it at the context's instead. */
+enum outcome v1_parse_chains(const struct v1_decompressor *context,
+                             const struct rohc_incoming *incoming, struct v1_static *chain,
+                             struct v1_reading *reading);
+/* Works out one list of a packet whose dynamic chain or extension 3 has been read. Its items'
+ * changing fields come from `tail`, which is NULL after a dynamic chain. */
 bool v1_parse_list(const struct v1_decompressor *context, size_t list, struct reader *tail,
                    struct v1_reading *reading);
 
@@ -71,6 +76,10 @@ void v1_decode(const struct v1_shape *shape, struct v1_reading *reading, uint32_
 /* Appends the datagram. Returns false if the packet cannot make one. */
 bool v1_rebuild(const struct v1_static *chain, struct v1_reading *reading, struct writer *out,
                 struct v1_view *view);
+
+/* Makes the reading the newest reference. Returns false if there was no room for its lists. */
+bool v1_commit(struct v1_decompressor *context, const struct rohc_incoming *incoming,
+               struct v1_reading *reading);
 
 /* The feedback for a packet that verified, and for one that did not (5.4.2.2, 5.5.2.2, 5.6). */
 void v1_acknowledge(struct v1_decompressor *context, const struct rohc_incoming *incoming,

@@ -1,4 +1,4 @@
-/* Reading a compressed packet's fields, with no judgement on their values. emit.c is its mirror. */
+/* Reading a packet's fields, with no judgement on their values. emit.c is its mirror. */
 #include "rohc/v1/decompressor.h"
 
 #include <string.h>
@@ -137,4 +137,93 @@ enum outcome v1_parse(const struct v1_decompressor *context, const struct v1_sta
     if (in.failed || !take_fields(shape, word, reading))
         return DROP_MALFORMED;
     return read_tail(context, &in, reading);
+}
+
+/* 5.11.1, 5.12.1 and RFC 3843 3.5: an IR-DYN can move a context to a profile that needs less of
+ * its static chain. */
+static bool downgrade(const struct v1_decompressor *context, const struct rohc_profile *profile,
+                      struct v1_static *chain, struct v1_state *state)
+{
+    const struct v1_shape old = chain->shape;
+    struct v1_shape *shape = &chain->shape;
+    *shape = v1_shape_of(profile);
+    shape->depth = old.depth;
+    memcpy(shape->v4, old.v4, sizeof shape->v4);
+    if (shape->transport == old.transport && shape->rtp == old.rtp)
+        return true;
+
+    const struct v1_state was = *state;
+    v1_state_init(state); /* RFC 4815 7.2.2 */
+    for (size_t i = 0; i < LEVELS; i++)
+        state->set.ip[i].protocol = was.set.ip[i].protocol;
+    if (shape->transport != IP_ESP)
+        return !shape->rtp && (!shape->transport || shape->transport == old.transport);
+    /* ESP turned out not to be null, so the chain now ends with what was an item. */
+    for (size_t level = 0; level < v1_levels(&old); level++) {
+        for (size_t i = 0; i < was.list[level].count; i++) {
+            bool in_packet;
+            const struct span item = list_decoder_item(context->lists[level], NULL,
+                                                       was.list[level].index[i], &in_packet);
+            if (item.len && item_type(item) == IP_ESP) {
+                memcpy(chain->ports, item.data + 1, sizeof chain->ports);
+                shape->depth = (uint8_t)(level + 1);
+                shape->v4[1] &= level == 1;
+                state->set.ip[level].protocol = IP_ESP;
+                return true;
+            }
+        }
+    }
+    return false;
+}
+
+/* A list that became empty needs a gen_id to update the context (5.8.2.1). An empty one without
+ * is librohc's way to say in an IR-DYN that the IPv6 extension headers are the same. */
+static void keep_unchanged_lists(const struct v1_shape *shape, struct v1_packet *packet)
+{
+    for (size_t level = 0; level < v1_levels(shape); level++) {
+        const struct list_coding *list = &packet->list[level];
+        if (!shape->v4[level] && list->type == LIST_GENERIC && !list->count && !list->has_gen)
+            packet->sends &= ~SEND_LIST_AT(level);
+    }
+}
+
+/* RFC 4815 6.3: what an IR does not carry stays as it was. */
+enum outcome v1_parse_chains(const struct v1_decompressor *context,
+                             const struct rohc_incoming *incoming, struct v1_static *chain,
+                             struct v1_reading *reading)
+{
+    const struct rohc_header *header = &incoming->header;
+    struct v1_packet *packet = &reading->packet;
+    struct reader in = reader_of(span_from(header->rest, 2));
+    v1_packet_init(packet);
+    v1_state_init(&packet->state);
+    if (context->refs.count)
+        packet->state = *v1_window_newest(&context->refs);
+    packet->state.time = incoming->time;
+    if (header->first == ROHC_IR_DYN) {
+        *chain = context->chain;
+        if (context->state == NO_CONTEXT ||
+            !downgrade(context, incoming->profile, chain, &packet->state))
+            return DROP_CONTEXT_DAMAGED;
+    } else {
+        chain->shape = v1_shape_of(incoming->profile);
+        v1_static_read(&in, chain);
+    }
+    for (size_t i = 0;
+         (header->first != ROHC_IR_DYN || !context->refs.count) && i < v1_levels(&chain->shape);
+         i++)
+        packet->state.set.ip[i].protocol = chain->ip[i].protocol;
+    if (header->first != ROHC_IR && !in.failed) {
+        if (!chain->shape.rtp)
+            packet->state.list[CSRC_LIST].count = 0;
+        if (chain->shape.depth == 1)
+            packet->state.list[1].count = 0;
+        v1_dynamic_read(&in, chain, packet);
+        if (header->first == ROHC_IR_DYN && packet->state.set.mode != MODE_R)
+            keep_unchanged_lists(&chain->shape, packet);
+    }
+    reading->payload = reader_rest(&in);
+    if (in.failed)
+        return DROP_MALFORMED;
+    return rohc_ir_holds(header, in.at) ? OUTCOME_OK : DROP_CRC;
 }
