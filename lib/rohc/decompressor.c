@@ -262,7 +262,7 @@ static enum outcome dispatch(struct decompressor *decompressor, struct rohc_inco
 {
     const uint8_t first = packet->header.first;
     struct context *context = cid_map_get(&decompressor->contexts, packet->header.cid.value);
-    if (rohc_is_ir(first) || first == ROHC_IR_DYN)
+    if (rohc_is_ir_or_ir_dyn(first))
         return take_named(decompressor, context, packet);
     const enum outcome outcome =
         context ? run_profile(context, context->profile, packet) : DROP_NO_CONTEXT;

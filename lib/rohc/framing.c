@@ -10,6 +10,11 @@ bool rohc_is_ir(uint8_t first)
     return (first & 0xfe) == ROHC_IR;
 }
 
+bool rohc_is_ir_or_ir_dyn(uint8_t first)
+{
+    return rohc_is_ir(first) || first == ROHC_IR_DYN;
+}
+
 static void write_add_cid(struct writer *out, struct rohc_cid cid)
 {
     if (!cid.large && cid.value)

@@ -37,6 +37,7 @@ struct rohc_feedback {
 };
 
 bool rohc_is_ir(uint8_t first);
+bool rohc_is_ir_or_ir_dyn(uint8_t first);
 
 /* Writes a header's first octet, with the CID before or after it. */
 void rohc_write_start(struct writer *out, struct rohc_cid cid, uint8_t first);

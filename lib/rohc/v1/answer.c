@@ -23,8 +23,7 @@ static void send_feedback(const struct v1_decompressor *context,
     struct v1_feedback feedback = {.acktype = acktype, .mode = wanted_mode(context, incoming)};
     if (context->refs.count) {
         const struct v1_state *state = v1_window_newest(&context->refs);
-        const bool has_chain =
-            rohc_is_ir(incoming->header.first) || incoming->header.first == ROHC_IR_DYN;
+        const bool has_chain = rohc_is_ir_or_ir_dyn(incoming->header.first);
         feedback.sn = (struct lsb){state->sn, sn_bits};
         feedback.clock = (struct feedback_value){context->chain.shape.rtp && has_chain, CLOCK_MS};
         feedback.jitter = (struct feedback_value){state->set.time_stride != 0, context->jitter};

@@ -106,14 +106,11 @@ static void read_list(struct reader *in, struct v1_packet *packet, size_t list)
 void v1_deep_write(struct writer *out, const struct v1_shape *shape, const struct v1_view *view)
 {
     for (size_t i = LEVELS; i < shape->depth; i++) {
-        const uint8_t *header = view->ip[i];
-        const bool v4 = ip_is_v4(header);
-        const struct v1_ip ip = {.tos = ip_tos(header),
-                                 .ttl = ip_ttl(header),
-                                 .df = v4 && load16(header + IPV4_FLAGS) & IPV4_DF,
-                                 .nbo = true};
-        write_dynamic_ip(out, v4, &ip, load16(header + IPV4_ID));
-        write8(out, 0);
+        struct v1_ip ip = {.nbo = true};
+        uint16_t id;
+        v1_view_ip(view->ip[i], &ip, &id);
+        write_dynamic_ip(out, ip_is_v4(view->ip[i]), &ip, id);
+        write8(out, 0); /* an empty list */
     }
 }
 

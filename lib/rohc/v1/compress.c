@@ -19,6 +19,11 @@ void v1_compressor_release(struct rohc_flow *flow)
     v1_window_release(&context->window);
 }
 
+bool v1_waits_for_acks(const struct rohc_flow *flow)
+{
+    return flow->modes.mode == MODE_R || flow->modes.in_transition;
+}
+
 static void start_context(struct v1_compressor *context, const struct rohc_flow *flow,
                           const struct rohc_outgoing *outgoing)
 {
@@ -30,7 +35,7 @@ static void start_context(struct v1_compressor *context, const struct rohc_flow 
     struct v1_state initial;
     v1_state_init(&initial);
     context->set = initial.set;
-    context->was_reliable = flow->modes.mode == MODE_R || flow->modes.in_transition;
+    context->was_reliable = v1_waits_for_acks(flow);
     context->tracker.repeats = flow->channel->params->robustness + 1;
     /* 5.11.1 asks for a random first SN. This one differs by flow, and is the same every run. Its
      * low octet is one that ROHCv2 reserves, so that the first IRs cannot be read as that. */
@@ -43,18 +48,12 @@ static uint32_t fo_refresh(const struct channel_params *params)
     return (params->refresh + FO_REFRESHES - 1) / FO_REFRESHES;
 }
 
-/* Only an ACK moves the window in R-mode and in a transition. */
-static bool waits_for_acks(const struct rohc_flow *flow)
-{
-    return flow->modes.mode == MODE_R || flow->modes.in_transition;
-}
-
 /* A decompressor's reference is the last packet to arrive, which may have been late, while this
  * one may overtake as many. */
 static uint32_t window_limit(const struct rohc_flow *flow, const struct v1_compressor *context)
 {
     const struct channel_params *params = flow->channel->params;
-    if (waits_for_acks(flow))
+    if (v1_waits_for_acks(flow))
         return WINDOW_MAX;
     return MAX(params->robustness, context->loss) + 1 + 2 * params->reorder_depth;
 }
@@ -178,8 +177,7 @@ static void plan_chains(struct rohc_flow *flow, const struct v1_input *input,
     struct v1_compressor *context = (struct v1_compressor *)flow->state;
     const size_t len = input->view.transport_len;
     packet->format = NULL;
-    packet->sends = SEND_LIST_AT(0) | SEND_LIST_AT(1) | SEND_CSRC |
-                    (flow->channel->params->timer_based ? SEND_TIME_STRIDE : 0U);
+    packet->sends = SEND_LISTS | (flow->channel->params->timer_based ? SEND_TIME_STRIDE : 0U);
     if (context->shape.transport == IP_UDP_LITE)
         v1_set_coverage(&packet->state.set, packet->coverage != len, packet->coverage, len);
     context->checksum_held |= v1_checksum_vouches(&context->shape, &input->view);
@@ -206,13 +204,13 @@ static void remember(struct rohc_flow *flow, struct v1_packet *packet)
               window->count ? v1_sn_delta(&context->shape, state->sn, v1_window_newest(window)->sn)
                             : 0);
     /* Only RTP's dynamic chain has a Mode field. */
-    if (!packet->format && !context->shape.rtp && waits_for_acks(flow))
+    if (!packet->format && !context->shape.rtp && v1_waits_for_acks(flow))
         state->set.mode = MODE_NONE;
 
-    const bool overflows = window->count == WINDOW_MAX && waits_for_acks(flow);
+    const bool overflows = window->count == WINDOW_MAX && v1_waits_for_acks(flow);
     if (!v1_window_push(window, state, window_limit(flow, context)) || overflows)
         context->lack = MIN(context->lack, LACKS_DYNAMIC);
-    else if (!waits_for_acks(flow) && window->count > params->robustness + params->reorder_depth)
+    else if (!v1_waits_for_acks(flow) && window->count > params->robustness + params->reorder_depth)
         context->lack = LACKS_NOTHING; /* the optimistic approach */
 }
 

@@ -46,6 +46,8 @@ enum outcome v1_compress(struct rohc_flow *flow, const struct rohc_outgoing *out
 void v1_compressor_release(struct rohc_flow *flow);
 enum feedback_fate v1_take_feedback(struct rohc_flow *flow, const struct rohc_feedback *element);
 
+/* Only an ACK moves the window in R-mode and in a transition. */
+bool v1_waits_for_acks(const struct rohc_flow *flow);
 /* Brings the context up to date, for anything but one more steady packet. */
 void v1_leave_steady(struct rohc_flow *flow);
 

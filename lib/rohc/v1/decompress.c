@@ -189,21 +189,18 @@ static enum outcome take_chains(struct v1_decompressor *context,
      * datagrams so. Their checksum tells them apart. */
     const bool has_udp = chain.shape.transport == IP_UDP && reading.packet.checksum;
     const bool is_datagram =
-        reading.payload.len || !has_udp ||
-        ip_payload_checksum_holds(view.ip[chain.shape.depth - 1], IP_UDP,
-                                  (struct span){view.transport, view.transport_len});
+        reading.payload.len || !has_udp || v1_udp_checksum_holds(&chain.shape, &view);
     return is_datagram ? OUTCOME_OK : DROP_CONTEXT_ONLY;
 }
 
 __attribute__((noinline)) static enum outcome
 decompress_in_full(struct v1_decompressor *context, const struct rohc_incoming *incoming)
 {
-    const uint8_t first = incoming->header.first;
     drift_rest(&context->drift, context->steady.ahead);
     v1_steady_stop(&context->steady, &context->refs, MAX(context->history, WINDOW_OWN),
                    context->pace.last);
-    return rohc_is_ir(first) || first == ROHC_IR_DYN ? take_chains(context, incoming)
-                                                     : take_compressed(context, incoming);
+    return rohc_is_ir_or_ir_dyn(incoming->header.first) ? take_chains(context, incoming)
+                                                        : take_compressed(context, incoming);
 }
 
 __attribute__((flatten)) enum outcome v1_decompress(void *state,

@@ -10,7 +10,7 @@ enum { IP_NBO = 0x04, IP_RND = 0x02, IP_LAST = 0x01 }; /* the last is ip2, or in
 enum { R_PT = 0x20, R_M = 0x10, R_X = 0x08, R_CSRC = 0x04, R_TSS = 0x02, R_TIS = 0x01 };
 enum { R_P = 0x80 };
 
-enum { IPX_CL = 0x80, IPX_SEQ = 0x40, SEQ_SHORT = 7, SEQ_LONG = 31 };
+enum { IPX_CL = 0x80, IPX_SEQ = 0x40 };
 
 static uint32_t flag(bool set, uint32_t value)
 {

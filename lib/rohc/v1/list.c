@@ -2,7 +2,7 @@
 
 #include <string.h>
 
-enum { LIST_GP = 0x20, LIST_PS = 0x10, SHORT_INDEXES = 8, SHORT_MASK = 7, LONG_MASK = 15 };
+enum { LIST_GP = 0x20, LIST_PS = 0x10, SHORT_MASK = 7, LONG_MASK = 15 };
 
 static bool needs_long_xi(const struct list_coding *coding)
 {

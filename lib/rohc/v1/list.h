@@ -6,7 +6,7 @@
 
 /* The encoding type is the sum of what it does to its reference list. */
 enum { LIST_GENERIC = 0, LIST_INSERTS = 1, LIST_REMOVES = 2 };
-enum { LIST_INDEXES = 128 };
+enum { LIST_INDEXES = 128, SHORT_INDEXES = 8 }; /* that an XI of 8 bits can name, and one of 4 */
 
 /* Bit 0 is for the first item. */
 struct list_mask {

@@ -3,7 +3,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { SHORT_INDEXES = 8, NO_INDEX = 0xff };
+enum { NO_INDEX = 0xff };
 
 void list_encoder_release(struct list_encoder *encoder)
 {

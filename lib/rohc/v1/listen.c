@@ -82,7 +82,7 @@ enum feedback_fate v1_take_feedback(struct rohc_flow *flow, const struct rohc_fe
     if (!v1_feedback_read(element, &feedback))
         return FEEDBACK_DAMAGED;
     v1_leave_steady(flow);
-    const bool waited = flow->modes.mode == MODE_R || flow->modes.in_transition;
+    const bool waited = v1_waits_for_acks(flow);
     take_options(flow, &feedback);
     /* RFC 4815 3.2: only under a CRC. 5.6.3: only O-mode can do without a context. */
     if (feedback.has_crc && (feedback.sn.k || (feedback.mode == MODE_O && !waited)))

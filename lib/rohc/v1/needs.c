@@ -86,12 +86,13 @@ static void compare_lists(struct v1_needs *needs, const struct v1_state *ref,
             if (!(now->has_seq >> (level * SEQUENCES + i) & 1))
                 continue;
             const uint32_t differs = ref->seq[level][i] ^ now->seq[level][i];
-            *changed_bits = (uint8_t)MAX(*changed_bits, differs >> 7 ? 31 : 7);
+            *changed_bits =
+                (uint8_t)MAX(*changed_bits, differs >> SEQ_SHORT ? SEQ_LONG : SEQ_SHORT);
             if (ref->seq[level][i] + (uint32_t)sn_delta != now->seq[level][i]) {
                 needs->seq_bits[level][i] = 1;
                 needs->sends |= SEND_AT(level, SEND_SEQ);
             }
-            needs->sends |= send_if(differs >> 31, SEND_AT(level, SEND_LIST));
+            needs->sends |= send_if(differs >> SEQ_LONG, SEND_AT(level, SEND_LIST));
         }
     }
 }

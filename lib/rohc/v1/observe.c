@@ -4,15 +4,6 @@
 #include <stdlib.h>
 #include <string.h>
 
-static void read_ip(const uint8_t *header, struct v1_ip *ip, uint16_t *id)
-{
-    const bool v4 = ip_is_v4(header);
-    ip->tos = ip_tos(header);
-    ip->ttl = ip_ttl(header);
-    ip->df = v4 && load16(header + IPV4_FLAGS) & IPV4_DF;
-    *id = v4 ? load16(header + IPV4_ID) : 0;
-}
-
 static void read_transport(const struct v1_shape *shape, const uint8_t *transport,
                            struct v1_packet *packet)
 {
@@ -106,7 +97,7 @@ bool v1_observe(struct rohc_flow *flow, struct v1_input *input, uint64_t time,
     state->set.mode = flow->modes.mode;
     v1_view_of(&input->view, shape, input->datagram);
     for (size_t i = 0; i < v1_levels(shape); i++)
-        read_ip(input->view.ip[i], &state->set.ip[i], &state->id[i]);
+        v1_view_ip(input->view.ip[i], &state->set.ip[i], &state->id[i]);
     if (shape->transport)
         read_transport(shape, input->view.transport, packet);
     if (!observe_lists(context, input, state))

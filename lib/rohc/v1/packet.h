@@ -28,6 +28,7 @@ enum {
 };
 #define SEND_AT(level, flags) ((uint32_t)(flags) << 8 * (level))
 #define SEND_LIST_AT(list) ((list) == CSRC_LIST ? (uint32_t)SEND_CSRC : SEND_AT(list, SEND_LIST))
+#define SEND_LISTS (SEND_LIST_AT(0) | SEND_LIST_AT(1) | SEND_CSRC)
 
 /* Only the part before `seq` is set for a packet of a context without lists. */
 struct v1_packet {

@@ -55,7 +55,7 @@ static enum outcome read_tail(const struct v1_decompressor *context, struct read
     const struct v1_shape *shape = &context->chain.shape;
     struct v1_packet *packet = &reading->packet;
     struct v1_settings *set = &packet->state.set;
-    set->has_lists |= (packet->sends & (SEND_LIST_AT(0) | SEND_LIST_AT(1) | SEND_CSRC)) != 0;
+    set->has_lists |= (packet->sends & SEND_LISTS) != 0;
     reading->has_esp = false;
     for (size_t level = 0; level < LEVELS; level++) {
         if (shape->v4[level] && set->ip[level].rnd)

@@ -19,6 +19,7 @@ enum {
 
 /* Sequence numbers in extension headers, in the order of 5.8.5.1. */
 enum sequence { SEQ_AH, SEQ_ESP, SEQ_GRE, SEQUENCES };
+enum { SEQ_SHORT = 7, SEQ_LONG = 31 }; /* the bits in their two compressed forms */
 
 /* The headers of a context, which its profile and static chain fix. */
 struct v1_shape {

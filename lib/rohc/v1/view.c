@@ -81,6 +81,15 @@ void v1_view_of(struct v1_view *view, const struct v1_shape *shape, const struct
         datagram->len - datagram->trailer_len - (size_t)(view->transport - datagram->bytes.data);
 }
 
+void v1_view_ip(const uint8_t *header, struct v1_ip *ip, uint16_t *id)
+{
+    const bool v4 = ip_is_v4(header);
+    ip->tos = ip_tos(header);
+    ip->ttl = ip_ttl(header);
+    ip->df = v4 && load16(header + IPV4_FLAGS) & IPV4_DF;
+    *id = v4 ? load16(header + IPV4_ID) : 0;
+}
+
 struct running_crc {
     enum crc_kind kind;
     uint8_t value;
@@ -163,9 +172,14 @@ uint8_t v1_crc(enum crc_kind kind, const struct v1_shape *shape, const struct v1
     return crc.value;
 }
 
+bool v1_udp_checksum_holds(const struct v1_shape *shape, const struct v1_view *view)
+{
+    return ip_payload_checksum_holds(view->ip[shape->depth - 1], IP_UDP,
+                                     (struct span){view->transport, view->transport_len});
+}
+
 bool v1_checksum_vouches(const struct v1_shape *shape, const struct v1_view *view)
 {
     return shape->rtp && shape->transport == IP_UDP && load16(view->transport + UDP_CHECKSUM) &&
-           ip_payload_checksum_holds(view->ip[shape->depth - 1], IP_UDP,
-                                     (struct span){view->transport, view->transport_len});
+           v1_udp_checksum_holds(shape, view);
 }

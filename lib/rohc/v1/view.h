@@ -24,11 +24,14 @@ bool v1_accepts(const struct rohc_profile *profile, const struct datagram *datag
 /* Views a datagram that was accepted. */
 void v1_view_of(struct v1_view *view, const struct v1_shape *shape,
                 const struct datagram *datagram);
+/* Takes the TOS, TTL, DF and IP-ID from an IP header, and leaves the rest of `ip` alone. */
+void v1_view_ip(const uint8_t *header, struct v1_ip *ip, uint16_t *id);
 
 uint8_t v1_crc(enum crc_kind kind, const struct v1_shape *shape, const struct v1_view *view);
 /* Its register after the CRC-STATIC octets. */
 uint8_t v1_static_crc(enum crc_kind kind, const struct v1_shape *shape, const struct v1_view *view);
 
+bool v1_udp_checksum_holds(const struct v1_shape *shape, const struct v1_view *view);
 /* Whether the UDP checksum vouches for the SN and timestamp, which it covers in RTP. */
 bool v1_checksum_vouches(const struct v1_shape *shape, const struct v1_view *view);
 
