@@ -10,6 +10,9 @@
 
 #include <stdlib.h>
 
+/* The packets of a shared context that are IRs again, on the way to the periodic refresh. */
+enum { FIRST_EARLY_REFRESH = 16, SECOND_EARLY_REFRESH = 64, LAST_EARLY_REFRESH = 256 };
+
 /* What the last context on a CID left behind. */
 struct heritage {
     uint16_t profile;
@@ -128,7 +131,7 @@ static enum outcome find_context(struct compressor *compressor, const struct roh
 {
     const struct channel_params *params = compressor->channel.params;
     if (profile->transport == IP_TCP &&
-        params->profiles & (rohc_profile_bit(0x0004) | rohc_profile_bit(0x0104)))
+        params->profiles & (rohc_profile_bit(PROFILE_IP) | rohc_profile_bit(PROFILE_V2_IP)))
         return find_connection(compressor, request, context, waits);
     /* TCP sets ECT on data alone (RFC 3168 6.1.4), and each change would take extension 3. */
     const struct datagram *datagram = request->packet->datagram;
@@ -143,7 +146,8 @@ static enum outcome find_context(struct compressor *compressor, const struct roh
 static bool refreshes_early(const struct channel_params *params, const struct context *context)
 {
     return params->refresh &&
-           (context->packets == 16 || context->packets == 64 || context->packets == 256);
+           (context->packets == FIRST_EARLY_REFRESH || context->packets == SECOND_EARLY_REFRESH ||
+            context->packets == LAST_EARLY_REFRESH);
 }
 
 static enum outcome try_profiles(struct compressor *compressor, const struct plain_packet *packet,

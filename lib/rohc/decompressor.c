@@ -20,8 +20,8 @@ struct context {
 
 struct complaint {
     struct timer timer;
-    uint32_t refused; /* the CID and profile of the last IR that was */
-    bool turn;
+    uint32_t refused; /* the CID and profile of the last IR to be refused */
+    bool turn;        /* see guess_msn_feedback() */
 };
 
 struct decompressor {

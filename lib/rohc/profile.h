@@ -93,6 +93,7 @@ struct rohc_profile {
 };
 
 enum { ROHC_PROFILES = 14 };
+enum { PROFILE_IP = 0x0004, PROFILE_UDP_LITE = 0x0008, PROFILE_V2_IP = 0x0104 };
 
 /* In the order that a compressor tries them. A NULL engine ends the table. */
 extern const struct rohc_profile rohc_profiles[ROHC_PROFILES + 1];

@@ -34,9 +34,9 @@ static uint32_t profiles_named(struct text name)
         if (is_number ? id == profile->id : text_is(name, profile->name))
             return rohc_profile_bit(profile->id);
     if (text_is(name, "ip-only"))
-        return rohc_profile_bit(0x0004);
+        return rohc_profile_bit(PROFILE_IP);
     if (text_is(name, "udplite"))
-        return rohc_profile_bit(0x0008);
+        return rohc_profile_bit(PROFILE_UDP_LITE);
     if (text_is(name, "v2"))
         return ROHC_V2_PROFILES;
     return text_is(name, "v1") ? ROHC_V1_PROFILES : 0;

@@ -2,7 +2,8 @@
 #include "rohc/v1/decompressor.h"
 #include "rohc/v1/feedback.h"
 
-enum { CLOCK_MS = 1 }; /* the finest that the option can say; capture time is finer */
+enum { CLOCK_MS = 1 };       /* the finest that the option can say; capture time is finer */
+enum { FEWEST_SN_BITS = 1 }; /* so no more than FEEDBACK-2 has without options */
 
 static uint8_t current_mode(const struct v1_decompressor *context)
 {
@@ -51,7 +52,7 @@ void v1_acknowledge(struct v1_decompressor *context, const struct rohc_incoming 
     const uint32_t sn_bits = format ? reading->sn.k : whole_sn;
     if (context->in_transition || (mode == MODE_R ? !format || format->has_crc : !format))
         send_feedback(context, incoming, ACK,
-                      mode == MODE_O && !context->in_transition ? 1 : sn_bits);
+                      mode == MODE_O && !context->in_transition ? FEWEST_SN_BITS : sn_bits);
 }
 
 void v1_complain(struct v1_decompressor *context, const struct rohc_incoming *incoming)
@@ -60,5 +61,6 @@ void v1_complain(struct v1_decompressor *context, const struct rohc_incoming *in
         (wanted_mode(context, incoming) == MODE_U && current_mode(context) == MODE_U))
         return;
     if (timer_lets_complain(&context->complaint, incoming->time))
-        send_feedback(context, incoming, context->state == NO_CONTEXT ? STATIC_NACK : NACK, 1);
+        send_feedback(context, incoming, context->state == NO_CONTEXT ? STATIC_NACK : NACK,
+                      FEWEST_SN_BITS);
 }

@@ -7,8 +7,7 @@ struct plan {
     uint32_t sn_bits, ts_bits, id_bits, outer_id_bits;
 };
 
-/* The IP-ID offsets to convey: the one that base headers hold, and the outer one if it is another.
- */
+/* The IP-ID offsets to convey: that of the base headers, and the outer one if it is another. */
 struct ids {
     uint16_t rise, outer_rise;
     bool has_any, has_outer;

@@ -4,10 +4,13 @@
 #include <stdlib.h>
 
 enum {
-    FO_REFRESHES = 4, /* for each IR refresh (5.3.1.1.2) */
-    STEADY_WINDOW = 12,
-    UPDATE_EVERY = 4, /* in R-mode, packets between those that ask for an ACK... */
-    UPDATE_AFTER = 32 /* ...or in a steady flow, since the oldest reference */
+    FO_REFRESHES = 4,           /* for each IR refresh (5.3.1.1.2) */
+    REFRESH_SN_REACH = 1 << 12, /* how far behind a decompressor may be that one of them repairs */
+    REFRESH_TS_REACH = 1 << 22,
+    LATE_SN_REACH = 1 << LATE_SN_BITS, /* makes a generated SN take more bits than that */
+    STEADY_WINDOW = 12,                /* the most references that the SN of a UO-0 spans */
+    UPDATE_EVERY = 4,                  /* in R-mode, packets between those that ask for an ACK... */
+    UPDATE_AFTER = 32                  /* ...or in a steady flow, since the oldest reference */
 };
 
 void v1_compressor_release(struct rohc_flow *flow)
@@ -70,10 +73,10 @@ static void add_fo_refresh(struct v1_needs *needs, const struct v1_shape *shape,
                            const struct v1_settings *set)
 {
     needs->type2 = true;
-    spread_add(&needs->sn, 1 << 12);
+    spread_add(&needs->sn, REFRESH_SN_REACH);
     if (shape->rtp) {
         needs->ts_inferred = needs->ts_scalable = false;
-        spread_add(&needs->ts_unscaled, 1 << 22);
+        spread_add(&needs->ts_unscaled, REFRESH_TS_REACH);
     }
     for (size_t level = 0; level < LEVELS; level++)
         if (v1_id_is_offset(shape, set, level))
@@ -109,7 +112,7 @@ static void add_caution(struct v1_needs *needs, const struct rohc_flow *flow,
     /* RFC 4224 6.1.1.3: enough SN bits to tell a late packet from a long gap. */
     const uint32_t depth = flow->channel->params->reorder_depth;
     if (depth) {
-        spread_add(&needs->sn, v1_sn_in_header(shape) ? -(int64_t)MAX(depth, 2) : 128);
+        spread_add(&needs->sn, v1_sn_in_header(shape) ? -(int64_t)MAX(depth, 2) : LATE_SN_REACH);
         needs->crc = needs->crc7 = true;
     }
 }
@@ -275,8 +278,7 @@ __attribute__((noinline)) static enum outcome compress_in_full(struct rohc_flow 
         (flow->modes.mode == MODE_U &&
          timer_due(&context->ir_timer, outgoing->time, params->refresh, params->refresh_time));
     if (with_static || context->lack == LACKS_DYNAMIC || !plan_compressed(flow, &input, &packet)) {
-        /* An IR-DYN would verify against the CID's last flow too, and no refresh would undo that.
-         */
+        /* An IR-DYN would verify against the CID's last flow too, with no refresh to undo it. */
         with_static |= flow->modes.mode != MODE_U && !context->acked;
         plan_chains(flow, &input, &packet, with_static);
     }

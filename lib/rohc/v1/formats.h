@@ -13,8 +13,8 @@ struct v1_format {
     const char *name;
     bool ext3; /* extension 3 follows */
     bool type2;
-    bool has_crc; /* and so it updates the context */
-    enum crc_kind crc;
+    bool has_crc;      /* and so it updates the context */
+    enum crc_kind crc; /* CRC7 if it has none */
 };
 
 /* The formats that can be told apart in one situation, the shortest first. */

@@ -1,7 +1,8 @@
 #include "rohc/v1/repair.h"
 
-enum { REFRESH_SN_BITS = 14 };
-enum { MAX_WRAPS = 8 }; /* of the SN bits, to try where a checksum can tell them apart */
+enum { REFRESH_SN_BITS = 14 }; /* of an RTP UOR-2 with the SN octet of extension 3 */
+enum { MAX_WRAPS = 8 };        /* of the SN bits, to try where a checksum can tell them apart */
+enum { MAX_DRIFT_PACKETS = 1024, MAX_PACE_STEPS = 1 << 14 }; /* to extrapolate over */
 
 struct search {
     const struct v1_decompressor *context;
@@ -65,7 +66,9 @@ static bool attempt(struct search *search, const struct v1_state *ref, uint32_t 
 
     const uint32_t k = MIN(search->reading->id[level].k, 16);
     const uint32_t most =
-        (2 * drift_over(search->context->drift, (uint32_t)MIN(ahead, 1024)) & UINT16_MAX) >> k;
+        (2 * drift_over(search->context->drift, (uint32_t)MIN(ahead, MAX_DRIFT_PACKETS)) &
+         UINT16_MAX) >>
+        k;
     const bool weak = packet->format->crc == CRC3;
     uint32_t found = 0;
     uint32_t lift = 0;
@@ -128,7 +131,7 @@ static bool attempt_wraps(struct search *search, const struct v1_state *ref, uin
     const struct v1_decompressor *context = search->context;
     const int64_t span = (int64_t)lsb_mask(k) + 1;
     const int64_t steps =
-        (int64_t)MIN(pace_steps(&context->pace, search->incoming->time), 1U << 14);
+        (int64_t)MIN(pace_steps(&context->pace, search->incoming->time), MAX_PACE_STEPS);
     const int64_t likely =
         (steps - v1_sn_delta(&context->chain.shape, sn, ref->sn) + span / 2) / span;
     if (likely > 0 && attempt(search, ref, sn + (uint32_t)(likely * span), true))

@@ -47,7 +47,8 @@ void v1_steady_stop(struct v1_steady *steady, struct v1_window *window, uint32_t
     steady->ahead = 0;
 }
 
-/* The first octet of the next packet, whose header this is. The fields are CRC-DYNAMIC (5.9.2). */
+/* The first octet of the next packet, whose header this is. The fields are the CRC-DYNAMIC ones of
+ * v1_crc(), in the pieces that crc3_add() takes. */
 static inline uint8_t uo_0(const struct v1_steady *steady, struct v1_headers headers,
                            const uint8_t *ip)
 {

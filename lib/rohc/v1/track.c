@@ -4,7 +4,8 @@
 
 /* Costs are in half octets a packet. */
 enum { COST_RANDOM = 4, COST_JUMP = 8, COST_IMPOSSIBLE = 255, COST_TO_SWITCH = 40 };
-enum { RUN_FOR_MULTIPLE = 8, STRIDES_TO_TIME = 32, COVERAGE_RUN = 4 };
+enum { SMALL_RISE = 10, COST_SMALL_RISE = 2, LARGE_RISE = 80, COST_LARGE_RISE = 5 };
+enum { RUN_FOR_MULTIPLE = 8, STRIDES_TO_TIME = 32, MAX_TIME_STRIDE = 1000, COVERAGE_RUN = 4 };
 
 static enum id_behaviour behaviour_of(const struct v1_ip *ip)
 {
@@ -29,9 +30,9 @@ static int rise_cost(uint16_t rise, bool in_base_header, uint32_t repeats)
     const int jump = COST_JUMP * (int)MIN(MAX(repeats, 2), 4);
     if (!in_base_header)
         return rise ? jump : 0;
-    if (rise < 10)
-        return rise ? 2 : 0;
-    return rise < 80 ? 5 : jump;
+    if (rise < SMALL_RISE)
+        return rise ? COST_SMALL_RISE : 0;
+    return rise < LARGE_RISE ? COST_LARGE_RISE : jump;
 }
 
 bool v1_id_stays_random(uint16_t last, uint16_t id, bool has_sid)
@@ -124,7 +125,8 @@ static void track_ts(struct v1_tracker *tracker, size_t payload_len, bool timer_
         const uint32_t strides = (state->ts - tracker->anchor_ts) / stride;
         const uint64_t elapsed = state->time - tracker->anchor_time;
         if (strides >= STRIDES_TO_TIME)
-            set->time_stride = (uint32_t)MIN((elapsed / strides + NS_PER_MS / 2) / NS_PER_MS, 1000);
+            set->time_stride =
+                (uint32_t)MIN((elapsed / strides + NS_PER_MS / 2) / NS_PER_MS, MAX_TIME_STRIDE);
     }
 }
 

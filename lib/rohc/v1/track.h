@@ -7,7 +7,7 @@
 
 enum id_behaviour { ID_SEQUENTIAL, ID_SWAPPED, ID_RANDOM, ID_CONSTANT, ID_BEHAVIOURS };
 
-/* All zeros to begin. */
+/* All zeros to begin, but for `repeats`. */
 struct v1_tracker {
     uint32_t repeats; /* how often a change is sent */
     uint32_t packets;
