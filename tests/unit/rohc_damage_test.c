@@ -120,3 +120,37 @@ TEST(with_a_reorder_depth_the_SN_has_room_for_late_packets)
     CHECK_BYTES(held_span(&ends->restored), held_span(&plain));
     CHECK(ends_carry_call(ends, &call, 20));
 }
+
+enum change { RND_ON, RND_OFF, NEW_TTL, NEW_PT, NEW_STRIDE, CHANGES };
+
+/* Makes the change from packet `from` on. */
+static void change_call(struct test_packet *call, enum change change, uint32_t n, uint32_t from)
+{
+    const bool changed = n >= from;
+    if (change == (changed ? RND_ON : RND_OFF))
+        call->ip[0].id = (uint16_t)(n * n * 2654435761U >> 16);
+    call->ip[0].ttl = changed && change == NEW_TTL ? 9 : 64;
+    call->pt = changed && change == NEW_PT ? 96 : 18;
+    call->ts += changed && change == NEW_STRIDE ? 80 : 0;
+}
+
+TEST(in_U_mode_a_change_that_a_burst_hid_comes_again_before_the_next_IR)
+{
+    enum { BURST = 20, BURST_END = 50, FO_REFRESH = 100 };
+    for (enum change change = 0; change < CHANGES; change++) {
+        for (int rtp = 0; rtp < 2; rtp++) {
+            test_case("change %d, rtp %d", change, rtp);
+            struct test_packet call = test_call(1);
+            call.rtp = rtp;
+            struct ends *ends = ends_open(&rohc_scheme);
+            ends->params.refresh = 4 * FO_REFRESH;
+            for (uint32_t n = 0; n < 2 * FO_REFRESH; n++, test_call_next(&call)) {
+                change_call(&call, change, n, BURST);
+                if (n >= BURST && n < BURST_END)
+                    CHECK_EQ(ends_compress(ends, &call), OUTCOME_OK);
+                else
+                    CHECK(ends_carry(ends, &call) || (n >= BURST && n < FO_REFRESH + 2));
+            }
+        }
+    }
+}

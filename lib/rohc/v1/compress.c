@@ -68,10 +68,13 @@ static bool wants_update(const struct v1_compressor *context, const struct v1_ne
            (!v1_needs_only_sn(needs) || needs->sn.high >= UPDATE_AFTER);
 }
 
-/* Enough of SN, TS and IP-ID for a decompressor that lost many packets, under a 7-bit CRC. */
-static void add_fo_refresh(struct v1_needs *needs, const struct v1_shape *shape,
+/* For a decompressor that lost many packets: enough of SN, TS and IP-ID under a 7-bit CRC, and the
+ * settings that it may have missed. */
+static void add_fo_refresh(struct v1_needs *needs, const struct v1_compressor *context,
                            const struct v1_settings *set)
 {
+    const struct v1_shape *shape = &context->shape;
+    needs->sends |= context->sent_since_ir & SEND_SETTINGS;
     needs->type2 = true;
     spread_add(&needs->sn, REFRESH_SN_REACH);
     if (shape->rtp) {
@@ -151,12 +154,13 @@ static bool plan_compressed(struct rohc_flow *flow, const struct v1_input *input
     needs.crc = needs.sends || (needs.reliable && wants_update(context, &needs));
     needs.type2 = flow->modes.in_transition || flow->modes.wary;
     needs.sends |= flow->modes.in_transition ? SEND_MODE : 0U;
-    add_caution(&needs, flow, input, state);
+    context->sent_since_ir |= needs.sends;
     if (flow->modes.mode == MODE_U && timer_due(&context->fo_timer, state->time, fo_refresh(params),
                                                 params->refresh_time / FO_REFRESHES)) {
         timer_restart(&context->fo_timer, state->time);
-        add_fo_refresh(&needs, &context->shape, &state->set);
+        add_fo_refresh(&needs, context, &state->set);
     }
+    add_caution(&needs, flow, input, state);
     if (needs.sends & SEND_DYNAMIC || !v1_choose(packet, &context->shape, &needs))
         return false;
 
@@ -187,8 +191,10 @@ static void plan_chains(struct rohc_flow *flow, const struct v1_input *input,
     for (size_t i = 0; context->lists && i < LISTS; i++)
         list_encoder_forget(&context->lists[i]);
     timer_restart(&context->fo_timer, packet->state.time);
-    if (with_static)
+    if (with_static) {
         timer_restart(&context->ir_timer, packet->state.time);
+        context->sent_since_ir = 0;
+    }
 }
 
 static void remember(struct rohc_flow *flow, struct v1_packet *packet)

@@ -21,12 +21,13 @@ struct v1_compressor {
 
     struct v1_shape shape;
     enum lack lack;
-    bool acked;            /* the decompressor has confirmed the static chain */
-    bool rejected;         /* it has refused the flow */
-    bool was_reliable;     /* so lists went without a gen_id, and cannot be references */
-    bool checksum_held;    /* in some IR or IR-DYN, so the decompressor may go by it */
-    uint8_t loss, jitter;  /* as it reported them */
-    uint32_t since_update; /* in R-mode, packets without a CRC */
+    bool acked;             /* the decompressor has confirmed the static chain */
+    bool rejected;          /* it has refused the flow */
+    bool was_reliable;      /* so lists went without a gen_id, and cannot be references */
+    bool checksum_held;     /* in some IR or IR-DYN, so the decompressor may go by it */
+    uint8_t loss, jitter;   /* as it reported them */
+    uint32_t since_update;  /* in R-mode, packets without a CRC */
+    uint32_t sent_since_ir; /* the SEND_ flags of what changed */
     struct timer ir_timer, fo_timer;
     struct v1_tracker tracker;
     struct list_encoder *lists; /* LISTS of them, once a list was not empty */

@@ -11,6 +11,7 @@ enum {
     SEND_TOS = 1 << 0,
     SEND_TTL = 1 << 1,
     SEND_FLAGS = 1 << 2, /* DF, NBO and RND */
+    SEND_IP = SEND_TOS | SEND_TTL | SEND_FLAGS,
     SEND_LIST = 1 << 3,
     SEND_SEQ = 1 << 4,
     SEND_LEVEL = 0xff,
@@ -29,6 +30,10 @@ enum {
 #define SEND_AT(level, flags) ((uint32_t)(flags) << 8 * (level))
 #define SEND_LIST_AT(list) ((list) == CSRC_LIST ? (uint32_t)SEND_CSRC : SEND_AT(list, SEND_LIST))
 #define SEND_LISTS (SEND_LIST_AT(0) | SEND_LIST_AT(1) | SEND_CSRC)
+/* What extension 3 can state without regard to anything sent before. */
+#define SEND_SETTINGS                                                                              \
+    (SEND_AT(0, SEND_IP) | SEND_AT(1, SEND_IP) | SEND_PT | SEND_X | SEND_TS_STRIDE |               \
+     SEND_TIME_STRIDE)
 
 /* Only the part before `seq` is set for a packet of a context without lists. */
 struct v1_packet {
