@@ -157,6 +157,16 @@ static enum outcome unframe(const struct ingress_config *config, const struct fr
     return frame->missing > 0 ? DROP_TRUNCATED : OUTCOME_OK;
 }
 
+struct span ingress_read_feedback(const struct ingress_config *config, struct reader *in)
+{
+    struct rohc_feedback element;
+    rohc_skip_padding(in);
+    const uint8_t *first = in->at;
+    while (rohc_read_feedback(in, rohc_kind(config) == KIND_ROHC_LARGE, &element))
+        continue;
+    return (struct span){first, (size_t)(in->at - first)};
+}
+
 bool ingress_piggyback(struct ingress *ingress, const struct frame *frame)
 {
     struct coded_packet packet;
@@ -164,16 +174,11 @@ bool ingress_piggyback(struct ingress *ingress, const struct frame *frame)
         packet.kind != rohc_kind(ingress->config))
         return false;
     struct reader in = reader_of(packet.bytes);
-    struct rohc_feedback element;
-    rohc_skip_padding(&in);
-    const uint8_t *first = in.at;
-    while (rohc_read_feedback(&in, packet.kind == KIND_ROHC_LARGE, &element))
-        continue;
-    const size_t len = (size_t)(in.at - first);
-    if (in.failed || !len || len > sizeof ingress->waiting - ingress->waiting_len)
+    const struct span feedback = ingress_read_feedback(ingress->config, &in);
+    if (in.failed || !feedback.len || feedback.len > sizeof ingress->waiting - ingress->waiting_len)
         return false;
-    memcpy(ingress->waiting + ingress->waiting_len, first, len);
-    ingress->waiting_len += len;
+    memcpy(ingress->waiting + ingress->waiting_len, feedback.data, feedback.len);
+    ingress->waiting_len += feedback.len;
     return true;
 }
 

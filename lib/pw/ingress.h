@@ -8,6 +8,7 @@
 #include "pw/encap.h"
 #include "pw/record.h"
 #include "pw/signalled.h"
+#include "wire/reader.h"
 
 struct ingress_config {
     const struct scheme *scheme;
@@ -33,6 +34,8 @@ enum outcome ingress_send(struct ingress *ingress, const struct frame *frame, st
 void ingress_finish(const struct ingress_config *config, const struct frame *frame,
                     const struct pw_record *record, struct draft *out);
 
+/* Reads the padding and feedback that start a ROHC packet, and returns the feedback. */
+struct span ingress_read_feedback(const struct ingress_config *config, struct reader *in);
 /* Keeps the ROHC feedback in a frame for the next packet to carry. Returns false if there is none,
  * it is for the other size of CID, or too much is waiting. */
 bool ingress_piggyback(struct ingress *ingress, const struct frame *frame);

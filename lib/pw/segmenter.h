@@ -9,7 +9,8 @@ struct segmenter {
     const struct ingress_config *config;
     const struct frame *frame;
     struct span framing, unit;
-    size_t mtu;
+    struct span feedback; /* piggybacked, and yet to be sent */
+    size_t mtu;           /* at least 2; only feedback, which cannot be split, may exceed it */
 };
 
 /* Returns false if the packet fits `mtu`, or would not fit MRRU. Otherwise the draft is used up,

@@ -43,6 +43,23 @@ source "$BATS_TEST_DIRNAME/common.bash"
     equal "$(ether "0800$(ipv4 02)" | hc-compress -q --segment 9 --mrru 20 | hexcap read | wc -l)" 1
 }
 
+@test "piggybacked feedback goes in front of the first segment, not into the unit" {
+    hc-compress -q "$CALL" | hc-decompress -q --mode r --feedback acks.pcap >out.pcap
+    hc-compress -q --piggyback acks.pcap --segment 70 --report sent.json "$CALL" >reverse.pcap
+    (($(shark reverse.pcap frame.len | sort -n | tail -1) <= 70 + 20))
+    holds sent.json ".compression.overhead_bytes == 6 * $(hexcap read <reverse.pcap | wc -l)"
+    hc-decompress -q --strict reverse.pcap | cmp - "$CALL"
+    hc-compress -q --piggyback acks.pcap --segment 3 "$CALL" | hc-decompress -q -l 16 | cmp - "$CALL"
+    hc-compress --feedback reverse.pcap --report r.json "$CALL" >out.pcap
+    holds r.json '.feedback.used > 0 and .feedback.damaged == 0'
+}
+
+@test "the padding of a short Ethernet frame is not segmented" {
+    capture=$DATA/tcp-interactive.pcap
+    hc-compress -q --encap ether --pad --segment 20 "$capture" | hc-decompress -q --strict >back.pcap
+    same_datagrams "$capture" back.pcap
+}
+
 @test "a mark on any segment counts for its packet" {
     ether "0800$(ipv4 02)" | hc-compress -q --segment 20 | hexcap read |
         sed "1s/$(label 16 2 1)/$(label 16 3 1)/" | hexcap write >link.pcap
