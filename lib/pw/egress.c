@@ -111,7 +111,7 @@ __attribute__((flatten)) enum outcome egress_receive(struct egress *egress,
     record->description.kind = arrival.packet.kind;
     outcome = channel->scheme->decompress(channel->decompressor, &arrival.packet, bytes,
                                           &record->description);
-    if (record->description.scheme)
+    if (record->description.scheme && channel->params.variant == VARIANT_ANY)
         record->scheme = record->description.scheme;
     if (record->description.new_context)
         pw_table_add_context(&egress->table, channel);

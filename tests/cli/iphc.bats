@@ -18,6 +18,14 @@ source "$BATS_TEST_DIRNAME/common.bash"
     done
 }
 
+@test "a scheme that is named is the one reported, whichever of the family it reads" {
+    hc-compress -q -s ecrtp "$CALL" >link.pcap
+    for scheme in iphc crtp ecrtp; do
+        hc-decompress -s $scheme --report r.json link.pcap >back.pcap
+        holds r.json ".compression.scheme == \"$scheme\""
+    done
+}
+
 @test "tshark reads the CID, generation and sequence of the PPP formats that it knows" {
     hc-compress -q -s crtp --encap ppp --rtp none "$CALL" >crtp.pcap
     equal "$(shark crtp.pcap ppp.protocol crtp.cid crtp.seq udp.dstport -c2 | xargs)" "0x0061 0 0 5004 0x0067 0 1"
