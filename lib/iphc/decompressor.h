@@ -2,8 +2,18 @@
 #ifndef IPHC_DECOMPRESSOR_H
 #define IPHC_DECOMPRESSOR_H
 
+#include "codec/cid_map.h"
 #include "codec/timing.h"
 #include "iphc/stored.h"
+
+enum { COMPLAINT_SLOTS = 16 };
+
+struct decompressor {
+    const struct channel_params *params;
+    struct cid_map sessions[2];               /* non-TCP and TCP */
+    bool foreign;                             /* a generation was seen that does not say N */
+    struct timer complaints[COMPLAINT_SLOTS]; /* about CIDs that have no context to keep one */
+};
 
 struct session {
     bool valid;
@@ -40,6 +50,10 @@ struct restoring {
     size_t len; /* of the datagram, once it is whole */
 };
 
+/* DROP_BAD_CID if the channel does not have it. */
+enum outcome iphc_check_cid(const struct channel_params *params, bool tcp, uint16_t cid);
+void describe_session(const struct session *session, struct description *description);
+
 /* Starts with the stored labels and the first `len` bytes of the stored header. */
 bool restore_begin(struct restoring *job, const struct stored *from, size_t len);
 /* Appends the rest of the packet after `header_len` bytes, and fills in the INFERRED fields. */
@@ -48,6 +62,11 @@ struct span restored_datagram(const struct restoring *job);
 /* Makes the restored packet the context. */
 void restore_commit(const struct restoring *job, struct stored *stored);
 
+/* FULL_HEADER or FULL_MPLS_HEADER. */
+enum outcome decompress_full(struct decompressor *decompressor, const struct coded_packet *packet,
+                             struct writer *out, struct description *description);
+enum outcome decompress_mpls(const struct decompressor *decompressor, struct restoring *job,
+                             uint16_t cid);
 enum outcome decompress_non_tcp(struct session *session, struct restoring *job, struct tag tag);
 enum outcome decompress_tcp(struct session *session, struct restoring *job);
 enum outcome decompress_nodelta(struct session *session, struct restoring *job);
