@@ -24,9 +24,10 @@ static size_t subheader_length(uint8_t type, bool in_ipv4, struct span rest)
 {
     switch (type) {
     case IP_IPV4:
-        return ip_header_present(rest) && ip_is_v4(rest.data) ? (rest.data[0] & 0x0fU) * 4 : 0;
     case IP_IPV6:
-        return ip_header_present(rest) && !ip_is_v4(rest.data) ? IPV6_LEN : 0;
+        return ip_header_present(rest) && ip_is_v4(rest.data) == (type == IP_IPV4)
+                   ? ip_header_len(rest.data)
+                   : 0;
     case IP_TCP:
         return rest.len >= TCP_LEN && tcp_header_len(rest.data) >= TCP_LEN
                    ? tcp_header_len(rest.data)

@@ -33,7 +33,7 @@ static bool restore_lengths(const struct whole *whole, uint8_t *datagram)
     chain_restore_lengths(chain, datagram, whole->datagram.len);
     for (size_t i = 0; i < chain->ips; i++) {
         uint8_t *ip = datagram + chain->ip_at[i];
-        const size_t len = (size_t)(ip[0] & 0x0f) * 4;
+        const size_t len = ip_header_len(ip);
         if (!ip_is_v4(ip) || load16(ip + IPV4_CHECKSUM) == ipv4_checksum(ip, len))
             continue;
         if (load16(ip + IPV4_CHECKSUM) !=

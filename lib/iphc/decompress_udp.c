@@ -39,7 +39,7 @@ static size_t build_rtp(uint8_t *rtp, const struct session *session,
         rtp[0] = (uint8_t)((rtp[0] & ~RTP_CC) | coding->cc);
         memcpy(rtp + RTP_LEN, coding->csrcs, (size_t)coding->cc * 4);
     }
-    return RTP_LEN + (size_t)(rtp[0] & RTP_CC) * 4;
+    return rtp_header_len(rtp);
 }
 
 /* Restores the packet as the one `steps` after the context's, which may be 0 or less. */

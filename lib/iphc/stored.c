@@ -12,7 +12,7 @@ void stored_update(struct stored *stored, struct span labels, struct span datagr
         chain->len =
             (uint16_t)(chain->transport_at + tcp_header_len(datagram.data + chain->transport_at));
     const struct span data = span_from(datagram, chain->len);
-    const size_t rtp_len = data.len ? RTP_LEN + (size_t)(data.data[0] & RTP_CC) * 4 : RTP_LEN;
+    const size_t rtp_len = data.len ? rtp_header_len(data.data) : RTP_LEN;
     stored->rtp_len = chain->transport == IP_UDP && rtp_len <= data.len ? (uint8_t)rtp_len : 0;
     memcpy(stored->bytes, datagram.data, (size_t)chain->len + stored->rtp_len);
     stored->labels_len = (uint8_t)labels.len;

@@ -19,7 +19,8 @@ size_t build_ip(uint8_t *header, size_t len, const struct ip_fields *fields)
         memcpy(header + IPV6_ADDRESSES, fields->addresses, IPV6_ADDRESSES_LEN);
         return IPV6_LEN;
     }
-    const uint32_t first = 0x45U << 24 | (uint32_t)fields->tos << 16 | (uint16_t)len;
+    const uint32_t first =
+        (uint32_t)IPV4_WITHOUT_OPTIONS << 24 | (uint32_t)fields->tos << 16 | (uint16_t)len;
     const uint32_t second = (uint32_t)fields->id << 16 | (fields->df ? IPV4_DF : 0U);
     const uint32_t third = (uint32_t)fields->ttl << 24 | (uint32_t)fields->protocol << 16;
     const uint64_t sum =

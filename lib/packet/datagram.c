@@ -5,7 +5,7 @@
 #include "packet/rtp.h"
 #include "wire/crc.h"
 
-enum { MAX_TRAILER = 64, IPV4_WITHOUT_OPTIONS = 0x45 };
+enum { MAX_TRAILER = 64 };
 
 /* The datagram's length by its header; 0 if segmentation offload left the field empty. */
 static size_t stated_length(const uint8_t *header)
@@ -16,11 +16,6 @@ static size_t stated_length(const uint8_t *header)
     const uint8_t next = header[IPV6_NEXT_HEADER];
     const bool needs_payload = next == IP_TCP || next == IP_UDP || next == IP_HOP_BY_HOP;
     return payload == 0 && needs_payload ? 0 : IPV6_LEN + payload;
-}
-
-static size_t header_length(const uint8_t *header)
-{
-    return ip_is_v4(header) ? (header[0] & 0x0fU) * 4 : IPV6_LEN;
 }
 
 static enum outcome ipv4_oddity(const uint8_t *header, size_t len)
@@ -43,7 +38,7 @@ static struct span parse_layer(struct ip_layer *ip, struct span rest)
 {
     ip->header = rest.data;
     ip->v4 = ip_is_v4(rest.data);
-    ip->len = (uint32_t)header_length(rest.data);
+    ip->len = (uint32_t)ip_header_len(rest.data);
     ip->extension_len = 0;
     ip->protocol = ip_next_header(rest.data);
     ip->oddity = ip->v4 ? ipv4_oddity(rest.data, ip->len) : OUTCOME_OK;
@@ -61,7 +56,7 @@ static bool tunnels_ip(const struct ip_layer *ip, struct span rest, size_t len)
 {
     return (ip->protocol == IP_IPV4 || ip->protocol == IP_IPV6) && !is_fragment(ip) &&
            ip_header_present(rest) && ip_is_v4(rest.data) == (ip->protocol == IP_IPV4) &&
-           header_length(rest.data) <= rest.len && stated_length(rest.data) == len;
+           ip_header_len(rest.data) <= rest.len && stated_length(rest.data) == len;
 }
 
 /* `len` is what the IP length leaves for `rest`. */
@@ -111,8 +106,8 @@ __attribute__((noinline)) static enum outcome parse_any(struct datagram *datagra
     const size_t stated = stated_length(bytes.data);
     datagram->len = stated ? stated : bytes.len;
     datagram->bytes.len = MIN(bytes.len, datagram->len);
-    if (header_length(bytes.data) > datagram->bytes.len)
-        return header_length(bytes.data) > datagram->len ? PASS_MALFORMED : PASS_TRUNCATED;
+    if (ip_header_len(bytes.data) > datagram->bytes.len)
+        return ip_header_len(bytes.data) > datagram->len ? PASS_MALFORMED : PASS_TRUNCATED;
 
     datagram->depth = 1;
     parse_inward(datagram, parse_layer(&datagram->ip[0], datagram->bytes));
@@ -198,7 +193,7 @@ bool datagram_is_plausible(struct span bytes, int64_t missing)
 {
     if (!ip_header_present(bytes))
         return false;
-    const size_t header_len = header_length(bytes.data);
+    const size_t header_len = ip_header_len(bytes.data);
     if (ip_is_v4(bytes.data) && header_len <= bytes.len &&
         load16(bytes.data + IPV4_CHECKSUM) == ipv4_checksum(bytes.data, header_len))
         return true;

@@ -44,15 +44,10 @@ static void set_word(uint8_t *header, size_t at, uint16_t word)
 
 void ip_set_ttl(uint8_t *header, uint8_t ttl)
 {
-    if (!ip_is_v4(header)) {
+    if (ip_is_v4(header))
+        set_word(header, IPV4_TTL, (uint16_t)(ttl << 8 | header[IPV4_PROTOCOL]));
+    else
         header[IPV6_HOP_LIMIT] = ttl;
-        return;
-    }
-    const uint16_t old = load16(header + IPV4_TTL);
-    header[IPV4_TTL] = ttl;
-    if (old != load16(header + IPV4_TTL))
-        store16(header + IPV4_CHECKSUM,
-                checksum_adjust(load16(header + IPV4_CHECKSUM), old, load16(header + IPV4_TTL)));
 }
 
 void ip_set_tos(uint8_t *header, uint8_t tos)
@@ -61,9 +56,19 @@ void ip_set_tos(uint8_t *header, uint8_t tos)
     set_word(header, 0, (uint16_t)((load16(header) & ~(0xffU << shift)) | (unsigned)tos << shift));
 }
 
+size_t ip_header_len(const uint8_t *header)
+{
+    return ip_is_v4(header) ? (size_t)(header[0] & IPV4_IHL) * 4 : IPV6_LEN;
+}
+
 size_t tcp_header_len(const uint8_t *tcp)
 {
     return (size_t)(tcp[TCP_OFFSET] >> 4) * 4;
+}
+
+size_t rtp_header_len(const uint8_t *rtp)
+{
+    return RTP_LEN + (size_t)(rtp[0] & RTP_CC) * 4;
 }
 
 uint16_t ipv4_checksum(const uint8_t *header, size_t len)
@@ -78,7 +83,7 @@ bool ip_header_present(struct span bytes)
     if (bytes.len < IPV4_LEN)
         return false;
     if (ip_is_v4(bytes.data))
-        return (bytes.data[0] & 0x0f) >= IPV4_LEN / 4;
+        return ip_header_len(bytes.data) >= IPV4_LEN;
     return bytes.data[0] >> 4 == 6 && bytes.len >= IPV6_LEN;
 }
 

@@ -46,9 +46,10 @@ enum {
     RTP_LEN = 12,
 };
 
+enum { IPV4_WITHOUT_OPTIONS = 0x45, IPV4_IHL = 0x0f }; /* of its first octet */
 enum { IPV4_DF = 0x4000, IPV4_FRAGMENT = 0x3fff };
 /* Of RTP's first octet, and of its second. */
-enum { RTP_VERSION_2 = 0x80, RTP_P = 0x20, RTP_X = 0x10, RTP_CC = 0x0f };
+enum { RTP_V = 0xc0, RTP_VERSION_2 = 0x80, RTP_P = 0x20, RTP_X = 0x10, RTP_CC = 0x0f };
 enum { RTP_M = 0x80, RTP_PT = 0x7f };
 
 enum ip_protocol {
@@ -85,8 +86,10 @@ struct span ip_addresses(const uint8_t *header);
 void ip_set_ttl(uint8_t *header, uint8_t ttl);
 void ip_set_tos(uint8_t *header, uint8_t tos);
 
-/* By its Data Offset. */
+/* By the IHL, the Data Offset and the CSRC count. */
+size_t ip_header_len(const uint8_t *header);
 size_t tcp_header_len(const uint8_t *tcp);
+size_t rtp_header_len(const uint8_t *rtp);
 
 /* What the checksum field of an IPv4 header of `len` bytes should hold. */
 uint16_t ipv4_checksum(const uint8_t *header, size_t len);

@@ -30,10 +30,10 @@ struct span rtp_header(struct span payload, size_t missing)
 {
     const struct span none = {payload.data, 0};
     const uint8_t *rtp = payload.data;
-    if (payload.len < RTP_LEN || (rtp[0] & 0xc0) != RTP_VERSION_2 ||
+    if (payload.len < RTP_LEN || (rtp[0] & RTP_V) != RTP_VERSION_2 ||
         (rtp[1] >= RTCP_FIRST && rtp[1] <= RTCP_LAST))
         return none;
-    const size_t len = RTP_LEN + (size_t)(rtp[0] & RTP_CC) * 4;
+    const size_t len = rtp_header_len(rtp);
     if (len > payload.len)
         return none;
     if (rtp[0] & RTP_X) {
