@@ -303,6 +303,13 @@ void link_finish(const struct frame *frame, struct draft *out)
     patch16(&out->bytes, frame->type_at - 2, (uint32_t)(out->trimmed ? len : len - padding));
 }
 
+void link_finish_trimmed(const struct frame *frame, struct draft *out)
+{
+    out->missing = 0;
+    out->trimmed = true;
+    link_finish(frame, out);
+}
+
 static void write_as_ethernet(const struct frame *frame, struct writer *out)
 {
     static const uint8_t local_macs[MACS_LEN] = {2, 0, 0, 0, 0, 2, 2, 0, 0, 0, 0, 1};

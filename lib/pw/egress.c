@@ -124,16 +124,13 @@ __attribute__((flatten)) enum outcome egress_receive(struct egress *egress,
 
     const struct description *description = &record->description;
     const size_t len = bytes->len - start - description->labels_len;
-
     if (!above)
         link_rename(frame,
                     description->labels_len ? PROTOCOL_MPLS
                                             : protocol_by_version(written_since(bytes, start)),
                     start, bytes);
     delivery->datagram = written_since(bytes, bytes->len - len);
-    out->missing = 0;
-    out->trimmed = true;
-    link_finish(frame, out);
+    link_finish_trimmed(frame, out);
     /* The context has the header as it was sent, so a mark never costs it anything. */
     if (!arrival.stack.depth)
         return OUTCOME_OK;
@@ -154,9 +151,7 @@ enum outcome egress_reframe(struct egress *egress, const struct frame *frame, en
     *kind = arrival.packet.kind;
     link_begin(frame, protocol, &out->bytes);
     write_span(&out->bytes, arrival.packet.bytes);
-    out->missing = 0;
-    out->trimmed = true;
-    link_finish(frame, out);
+    link_finish_trimmed(frame, out);
     return OUTCOME_OK;
 }
 
@@ -181,7 +176,5 @@ void egress_frame_feedback(const struct egress *egress, const struct frame *fram
     write_span(bytes, feedback->bytes);
     if (channel->encap == ENCAP_ETHER && config->pad)
         ether_pad(frame, start, bytes);
-    out->missing = 0;
-    out->trimmed = true;
-    link_finish(frame, out);
+    link_finish_trimmed(frame, out);
 }

@@ -128,9 +128,7 @@ void ingress_finish(const struct ingress_config *config, const struct frame *fra
         link_rename(frame, encap_protocol(ENCAP_PPP, kind, &config->mpls_protocols), start, bytes);
     else if (config->pad)
         ether_pad(frame, start, bytes);
-    out->missing = 0;
-    out->trimmed = true;
-    link_finish(frame, out);
+    link_finish_trimmed(frame, out);
 }
 
 static enum packet_kind rohc_kind(const struct ingress_config *config)
