@@ -89,10 +89,10 @@ static uint64_t path_of(const struct job *job, const struct plain_packet *packet
     const bool pinned = job->chain.transport == IP_TCP
                             ? !tcp_has_deltas(job->params)
                             : job->params->reorder_depth && job->params->variant != VARIANT_CRTP;
-    const uint32_t label_and_ttl = pinned ? 0xfffff0ff : 0xfffff000;
+    const uint32_t defining = pinned ? ENTRY_LABEL | ENTRY_TTL : ENTRY_LABEL;
     uint64_t path = packet->path;
     for (size_t at = 0; at < job->labels.len; at += LABEL_LEN)
-        path = key_mix(path, load32(job->labels.data + at) & label_and_ttl);
+        path = key_mix(path, load32(job->labels.data + at) & defining);
     return pinned ? mix_nochange(path, job, packet->datagram) : path;
 }
 
@@ -183,8 +183,8 @@ void iphc_take_feedback(void *self, const struct coded_packet *packet, uint64_t 
     struct reader in = reader_of(packet->bytes);
     const uint8_t type = read8(&in);
     const size_t count = read8(&in);
-    const size_t block_len = type == STATE_TCP ? 1U : 2U + type;
-    if (in.failed || type < STATE_RTP_8 || type > STATE_TCP || in.left != count * block_len) {
+    if (in.failed || type < STATE_RTP_8 || type > STATE_TCP ||
+        in.left != count * state_block_len(type)) {
         fates[FEEDBACK_DAMAGED]++;
         return;
     }

@@ -5,6 +5,11 @@
 #include "codec/timing.h"
 #include "iphc/stored.h"
 
+/* Fields of a label stack entry, read as one word. */
+#define ENTRY_LABEL 0xfffff000U
+#define ENTRY_EXP 0x00000e00U
+#define ENTRY_TTL 0x000000ffU
+
 /* What a CID keeps from one flow to the next (section 8). */
 struct cid_state {
     uint64_t half_wrap_time; /* when the generation last passed 0 or 32 */
@@ -45,8 +50,7 @@ struct flow {
     uint16_t delta_id;
     int32_t delta_ts, last_delta_ts;
     uint8_t id_run;
-    uint8_t
-        jumps; /* a bit for each of the last packets that moved the link sequence by more than 1 */
+    uint8_t jumps; /* a bit for each recent packet that moved the link sequence by more than 1 */
     bool repeating;
     uint8_t repeats[REPEATED_FIELDS];
 

@@ -309,6 +309,12 @@ void context_state_write(struct writer *out, bool tcp, struct state_block block)
     }
 }
 
+size_t state_block_len(enum state_type type)
+{
+    const size_t cid_len = type == STATE_RTP_16 ? 2 : 1;
+    return type == STATE_TCP ? cid_len : cid_len + 2; /* with the link sequence and generation */
+}
+
 struct state_block state_block_read(struct reader *in, enum state_type type)
 {
     struct state_block block = {.cid = type == STATE_RTP_16 ? read16(in) : read8(in),

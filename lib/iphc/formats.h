@@ -94,6 +94,7 @@ struct state_block {
 
 /* A packet with one block. */
 void context_state_write(struct writer *out, bool tcp, struct state_block block);
+size_t state_block_len(enum state_type type);
 struct state_block state_block_read(struct reader *in, enum state_type type);
 
 /* One or two octets, by whether it is below 256. */

@@ -3,20 +3,20 @@
 
 #include <string.h>
 
-enum { EXP_BITS = 0x0e00, EXP_CALM = 256 }; /* packets without a change that end EXP mode */
+enum { EXP_CALM = 256 }; /* packets without a change that end EXP mode */
 
 __attribute__((noinline)) static enum change stack_change(struct flow *flow, const struct job *job)
 {
     uint32_t differs = 0;
     for (size_t at = 0; at < job->labels.len; at += LABEL_LEN)
         differs |= load32(job->labels.data + at) ^ load32(flow->stored.labels + at);
-    if (differs & ~(job->labels.len == LABEL_LEN && flow->stored.exp_mode ? (uint32_t)EXP_BITS : 0))
+    if (differs & ~(job->labels.len == LABEL_LEN && flow->stored.exp_mode ? ENTRY_EXP : 0))
         flow->stack_is_sure = false;
-    if (differs & EXP_BITS)
+    if (differs & ENTRY_EXP)
         flow->since_exp_change = 1;
     else if (flow->since_exp_change) /* 0 is for none of late */
         flow->since_exp_change = (flow->since_exp_change + 1) % EXP_CALM;
-    return differs & ~(flow->stored.exp_mode ? (uint32_t)EXP_BITS : 0) ? ALL_CHANGED : UNCHANGED;
+    return differs & ~(flow->stored.exp_mode ? ENTRY_EXP : 0) ? ALL_CHANGED : UNCHANGED;
 }
 
 /* The P bit needs a second length field (draft 3.1). */
@@ -65,7 +65,8 @@ static void take_header(struct flow *flow, const struct job *job)
     chain_mask(chain, job->datagram.data, flow->mask);
     if (chain->transport == IP_TCP && chain->adjacent) { /* the R-octet has its ECN bits */
         const size_t at = chain->ip_at[chain->ips - 1];
-        flow->mask[at + 1] &= ip_is_v4(job->datagram.data + at) ? 0xfc : 0xcf;
+        flow->mask[at + 1] &=
+            (uint8_t) ~(ip_is_v4(job->datagram.data + at) ? ECN_MASK : ECN_MASK << 4);
     }
     flow->started = true;
     flow->since_full = 0;

@@ -9,14 +9,27 @@ enum {
     MAC_LEN = 6,
     MACS_LEN = 2 * MAC_LEN,
     ETHERNET_LEN = MACS_LEN + 2,
+    VLAN_LEN = 4,
+    VLAN_ID = 0x0fff,
+    SLL_ADDRESS_AT = 6,
     SLL_TYPE_AT = 14,
+    SLL2_INTERFACE_AT = 4,
+    SLL2_DIRECTION_AT = 10,
+    SLL2_ADDRESS_AT = 12,
     SLL2_LEN = 20,
+    LOOPBACK_LEN = 4,
+    LOOPBACK_IPV4 = 2,
+    LOOPBACK_IPV6 = 24,
+    CISCO_UNICAST = 0x0f00,
+    CISCO_MULTICAST = 0x8f00,
     ETHERTYPE_MIN = 0x0600, /* below it, an 802.3 length or one of Linux's own numbers */
     ETHERTYPE_PPPOE = 0x8864,
     PPPOE_VERSION_AND_CODE = 0x1100,
     PPP_ADDRESS_AND_CONTROL = 0xff03,
     PPP_BRIDGED = 0x0031,
     BRIDGED_ETHERNET = 0x0001, /* no flags, MAC type 1 */
+    FRAME_RELAY_DLCI = 0xfcf0, /* in an address of two octets */
+    FRAME_RELAY_DLCI_16 = 0x0401,
     FRAME_RELAY_UI = 0x03,
     NLPID_SNAP = 0x80,
     NLPID_IPV6 = 0x8e,
@@ -124,7 +137,7 @@ static void read_ethertype(struct frame *frame, struct reader *in, size_t gap)
 static void read_ppp(struct frame *frame, struct reader *in)
 {
     const uint64_t start = peek64(in) >> 48;
-    if (start == 0x0f00 || start == 0x8f00) { /* Cisco HDLC, often saved as PPP */
+    if (start == CISCO_UNICAST || start == CISCO_MULTICAST) { /* Cisco HDLC, often saved as PPP */
         read16(in);
         read_ethertype(frame, in, 0);
         return;
@@ -185,7 +198,7 @@ __attribute__((noinline)) static void parse_any(struct frame *frame)
         break;
     case LINK_LOOPBACK: /* its address family differs by system and byte order */
     case LINK_RAW:
-        read_span(&in, frame->link == LINK_LOOPBACK ? 4 : 0);
+        read_span(&in, frame->link == LINK_LOOPBACK ? LOOPBACK_LEN : 0);
         frame->protocol = protocol_by_version(reader_rest(&in));
         break;
     case LINK_UNKNOWN:
@@ -257,6 +270,7 @@ __attribute__((noinline)) static void begin_any(const struct frame *frame, uint3
         write16(out, ppp_number(protocol));
 }
 
+/* Untagged Ethernet is set apart for speed: its header is a copy of known length. */
 void link_begin(const struct frame *frame, uint32_t protocol, struct writer *out)
 {
     if (frame->type_field != TYPE_ETHERTYPE || frame->type_at != MACS_LEN) {
@@ -333,9 +347,9 @@ static bool write_as_other(const struct frame *frame, enum link_type to, struct 
         ((to == LINK_RAW || to == LINK_LOOPBACK) && !is_ip))
         return false;
     if (to == LINK_LOOPBACK) /* readers take either byte order, and any BSD's number for IPv6 */
-        write32(out, frame->protocol == PROTOCOL_IPV4 ? 2 : 24);
+        write32(out, frame->protocol == PROTOCOL_IPV4 ? LOOPBACK_IPV4 : LOOPBACK_IPV6);
     else if (to == LINK_CISCO_HDLC || to == LINK_FRAME_RELAY)
-        write16(out, to == LINK_CISCO_HDLC ? 0x0f00 : 0x0401); /* unicast; DLCI 16 */
+        write16(out, to == LINK_CISCO_HDLC ? CISCO_UNICAST : FRAME_RELAY_DLCI_16);
     else if (to == LINK_SLL)
         write_fill(out, out->len, 0, SLL_TYPE_AT);
     if (to != LINK_RAW && to != LINK_LOOPBACK)
@@ -371,13 +385,19 @@ bool link_convert(const struct frame *frame, enum link_type to, struct writer *o
     return !out->failed;
 }
 
+/* Two more bytes must follow it. */
+static uint64_t load_mac(const uint8_t *at)
+{
+    return load64(at) >> 16;
+}
+
 static uint64_t ethernet_hop(const struct frame *frame, size_t destination_at)
 {
     const uint8_t *header = frame->bytes.data;
-    uint64_t hop = key_mix(key_mix(0, load64(header + destination_at) >> 16),
-                           load64(header + MAC_LEN - destination_at) >> 16);
-    for (size_t at = MACS_LEN; at < frame->type_at && is_vlan(load16(header + at)); at += 4)
-        hop = key_mix(hop, load16(header + at + 2) & 0x0fffU);
+    uint64_t hop = key_mix(key_mix(0, load_mac(header + destination_at)),
+                           load_mac(header + MAC_LEN - destination_at));
+    for (size_t at = MACS_LEN; at < frame->type_at && is_vlan(load16(header + at)); at += VLAN_LEN)
+        hop = key_mix(hop, load16(header + at + 2) & (uint32_t)VLAN_ID);
     return hop;
 }
 
@@ -397,11 +417,12 @@ uint64_t link_hop(const struct frame *frame)
     case LINK_ETHERNET:
         return ethernet_hop(frame, 0);
     case LINK_SLL: /* direction, and the sender's address without the unused bytes after it */
-        return key_mix(load16(header), load64(header + 6) >> 16);
+        return key_mix(load16(header), load_mac(header + SLL_ADDRESS_AT));
     case LINK_SLL2: /* the same, and the interface */
-        return key_mix(key_mix(header[10], load32(header + 4)), load64(header + 12) >> 16);
-    case LINK_FRAME_RELAY: /* the DLCI */
-        return load16(header) & 0xfcf0U;
+        return key_mix(key_mix(header[SLL2_DIRECTION_AT], load32(header + SLL2_INTERFACE_AT)),
+                       load_mac(header + SLL2_ADDRESS_AT));
+    case LINK_FRAME_RELAY:
+        return load16(header) & (uint32_t)FRAME_RELAY_DLCI;
     default:
         return 0;
     }

@@ -9,13 +9,13 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { LONGEST_GROWTH = 4096 };
+enum { LONGEST_GROWTH = 4096, FEEDBACK_ROOM = 256 };
 
 struct ingress {
     const struct ingress_config *config;
     void *compressor;
     size_t waiting_len;
-    uint8_t waiting[256]; /* feedback, to go in front of the next packet */
+    uint8_t waiting[FEEDBACK_ROOM]; /* feedback, to go in front of the next packet */
 };
 
 struct ingress *ingress_new(const struct ingress_config *config)

@@ -3,6 +3,8 @@
 #include "packet/link.h"
 #include "pw/schemes.h"
 
+enum { ASSOCIATED_CHANNEL = 1 }; /* as the first four bits after the label */
+
 __attribute__((noinline)) static void close_channel(struct pw_table *table, struct channel *channel)
 {
     channel->scheme->decompressor_free(channel->decompressor);
@@ -143,7 +145,7 @@ static enum outcome receive_labelled(struct pw_table *table, const struct frame 
     /* IP never starts with 0000, and may go beside a pseudowire under a label of its number. Nor
      * does the pseudowire's own OAM (RFC 4385 5). */
     if (protocol_by_version(stack->payload) ||
-        (stack->payload.len && stack->payload.data[0] >> 4 == 1))
+        (stack->payload.len && stack->payload.data[0] >> 4 == ASSOCIATED_CHANNEL))
         return PASS_NOT_COMPRESSED;
     const uint32_t label = stack_bottom(stack).label;
     const uint64_t path = pw_path(frame, stack, stack->depth - 1);
