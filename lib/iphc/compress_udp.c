@@ -179,7 +179,7 @@ static uint32_t with_repeats(struct flow *flow, uint32_t changes, uint32_t n)
 {
     if (!(changes | flow->repeating))
         return 0;
-    flow->repeating = 0;
+    flow->repeating = false;
     for (size_t i = 0; i < REPEATED_FIELDS; i++) {
         if (changes >> i & 1)
             flow->repeats[i] = (uint8_t)(n + 1);

@@ -179,9 +179,11 @@ __attribute__((noinline)) enum outcome decompress_full(struct decompressor *deco
                     tcp ? tag->number : tag->generation);
     if (has_link_seq)
         description_add(description, "link_sequence", tag->data % LINK_SEQUENCES);
-    restart_udp(session, tag->data % LINK_SEQUENCES);
+    session->after_full = true;
     if (tcp)
         restart_tcp(session, whole.datagram.len, tag->number);
+    else
+        restart_udp(session, tag->data % LINK_SEQUENCES);
     return OUTCOME_OK;
 }
 

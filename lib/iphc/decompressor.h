@@ -18,13 +18,14 @@ struct decompressor {
 struct session {
     bool valid;
     bool sequenced;        /* cRTP or ECRTP, with a link sequence; or TCP with packet numbers */
+    bool after_full;       /* no packet with deltas came since the last full header */
     uint16_t number;       /* the last of those */
     uint32_t since_change; /* packets since a NOCHANGE field did */
 
     /* TCP */
     uint32_t payload_len;
     /* cRTP and ECRTP */
-    bool enhanced, as_rtp, after_full;
+    bool enhanced, as_rtp;
     uint8_t n;             /* ECRTP's, as learned */
     uint8_t requests_left; /* CONTEXT_STATEs to repeat without waiting */
     uint32_t since_id_change;

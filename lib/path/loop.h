@@ -32,7 +32,8 @@ void loop_free(struct loop *loop);
 
 /* Returns what the compressor did; a frame that it passes goes over the link as it is. */
 enum outcome loop_send(struct loop *loop, const struct frame *frame, struct pw_record *record);
-/* Settles the packets still on their way. The counts last as long as the loop. */
+/* Settles the packets still on their way, which loop_free() would not release. The counts last as
+ * long as the loop. */
 const struct loop_counts *loop_finish(struct loop *loop);
 
 #endif

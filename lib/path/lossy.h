@@ -45,7 +45,7 @@ struct lossy_link {
 struct random lossy_dice(const struct impairments *impairments, enum hazard hazard, uint64_t frame,
                          uint32_t hop);
 /* Has the receiver called for every frame that now arrives. Returns the reason if this one is
- * lost. Only its `payload`, or all of it if that is empty, can be corrupted. */
+ * lost. Only its last `payload.len` bytes, or all if that is 0, can be corrupted. */
 enum outcome lossy_send(struct lossy_link *link, const struct frame *frame, uint32_t hop);
 /* Delivers the frames that are still late. */
 void lossy_drain(struct lossy_link *link);
