@@ -49,14 +49,16 @@ source "$BATS_TEST_DIRNAME/common.bash"
     (($(shark reverse.pcap frame.len | sort -n | tail -1) <= 70 + 20))
     holds sent.json ".compression.overhead_bytes == 6 * $(hexcap read <reverse.pcap | wc -l)"
     hc-decompress -q --strict reverse.pcap | cmp - "$CALL"
-    hc-compress -q --piggyback acks.pcap --segment 3 "$CALL" | hc-decompress -q -l 16 | cmp - "$CALL"
+    hc-compress -q --piggyback acks.pcap --segment 3 "$CALL" |
+        hc-decompress -q -l 16 | cmp - "$CALL"
     hc-compress --feedback reverse.pcap --report r.json "$CALL" >out.pcap
     holds r.json '.feedback.used > 0 and .feedback.damaged == 0'
 }
 
 @test "the padding of a short Ethernet frame is not segmented" {
     capture=$DATA/tcp-interactive.pcap
-    hc-compress -q --encap ether --pad --segment 20 "$capture" | hc-decompress -q --strict >back.pcap
+    hc-compress -q --encap ether --pad --segment 20 "$capture" |
+        hc-decompress -q --strict >back.pcap
     same_datagrams "$capture" back.pcap
 }
 
