@@ -68,7 +68,7 @@ size_t tcp_header_len(const uint8_t *tcp)
 
 size_t rtp_header_len(const uint8_t *rtp)
 {
-    return RTP_LEN + (size_t)(rtp[0] & RTP_CC) * 4;
+    return RTP_LEN + (size_t)(rtp[0] & RTP_CC) * CSRC_LEN;
 }
 
 uint16_t ipv4_checksum(const uint8_t *header, size_t len)

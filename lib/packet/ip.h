@@ -44,6 +44,7 @@ enum {
     RTP_TS = 4,
     RTP_SSRC = 8,
     RTP_LEN = 12,
+    CSRC_LEN = 4,
 };
 
 enum { IPV4_WITHOUT_OPTIONS = 0x45, IPV4_IHL = 0x0f }; /* of its first octet */

@@ -327,15 +327,16 @@ void link_finish_trimmed(const struct frame *frame, struct draft *out)
 static void write_as_ethernet(const struct frame *frame, struct writer *out)
 {
     static const uint8_t local_macs[MACS_LEN] = {2, 0, 0, 0, 0, 2, 2, 0, 0, 0, 0, 1};
+    const uint32_t len = (uint32_t)((int64_t)frame->payload.len + MAX(frame->missing, 0));
     write_bytes(out, local_macs, MACS_LEN);
     if (frame->protocol & PROTOCOL_PPP) {
         write16(out, ETHERTYPE_PPPOE);
         write16(out, PPPOE_VERSION_AND_CODE);
         write16(out, 1); /* session */
-        write16(out, (uint32_t)frame->payload.len + 2);
+        write16(out, len + 2);
     }
     const bool has_type = frame->protocol >= ETHERTYPE_MIN;
-    write16(out, has_type ? frame->protocol : (uint32_t)frame->payload.len);
+    write16(out, has_type ? frame->protocol : len);
     write_span(out, frame->payload);
 }
 

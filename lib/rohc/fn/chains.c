@@ -40,7 +40,7 @@ static bool ip_static(struct fn_io *io, struct fn_state *state, struct fn_part *
     const bool innermost = io_flag(io, !is_tcp(state) && is_innermost(state, part));
     io_require(io, !(innermost && is_tcp(state)));
     if (v4) {
-        part->at[0] = 0x45;
+        part->at[0] = IPV4_WITHOUT_OPTIONS;
         io_fixed(io, 0, 6);
         io_bytes(io, part->at + IPV4_PROTOCOL, 1);
         io_bytes(io, part->at + IPV4_ADDRESSES, IPV4_ADDRESSES_LEN);

@@ -213,7 +213,7 @@ void fn_send(const struct rohc_flow *flow, const struct rohc_outgoing *packet, s
     rohc_write_start(out, flow->cid, header.data[0]);
     const size_t crc_at = out->len + 1;
     write_span(out, span_from(header, 1));
-    if (rohc_is_ir(header.data[0]) || header.data[0] == ROHC_IR_DYN)
+    if (rohc_is_ir_or_ir_dyn(header.data[0]))
         rohc_end_ir(out, start, crc_at);
     packet->description->type = type;
     packet->description->plain_len = plain_len;

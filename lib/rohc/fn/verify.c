@@ -230,8 +230,8 @@ bool fn_verify_in_step(struct fn_attempt *attempt)
 {
     const struct fn_decompressor *context = attempt->context;
     const struct rohc_incoming *packet = attempt->packet;
-    if (context->state != FN_FULL_CONTEXT || context->wary || rohc_is_ir(packet->header.first) ||
-        packet->header.first == ROHC_IR_DYN ||
+    if (context->state != FN_FULL_CONTEXT || context->wary ||
+        rohc_is_ir_or_ir_dyn(packet->header.first) ||
         fn_paused(&context->pace, packet->time, SUSPECT_PAUSE))
         return false;
     start_from(attempt, 0, 0);

@@ -85,7 +85,7 @@ __attribute__((flatten)) static enum outcome read_compressed(void *context,
 static enum outcome read_packet(void *context, const struct rohc_incoming *packet,
                                 struct fn_state *state, struct fn_reading *reading)
 {
-    reading->whole = rohc_is_ir(packet->header.first) || packet->header.first == ROHC_IR_DYN;
+    reading->whole = rohc_is_ir_or_ir_dyn(packet->header.first);
     if (!reading->whole)
         return read_compressed(context, packet, state, reading);
     const uint32_t old_ack = load32(state->header + state->ip_len + TCP_ACK);

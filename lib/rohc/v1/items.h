@@ -6,7 +6,6 @@
 #include "rohc/v1/state.h"
 
 enum {
-    CSRC_LEN = 4,
     ITEMS_MAX_BYTES = 1024, /* of the extension headers after one IP header, when compressing */
 };
 

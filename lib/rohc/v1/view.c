@@ -140,7 +140,7 @@ static void add_static(struct running_crc *crc, const struct v1_shape *shape,
         add(crc, rtp, 0, 1);
         add(crc, rtp, RTP_SSRC, RTP_LEN);
         if (rtp[0] & RTP_CC)
-            add(crc, rtp, RTP_LEN, RTP_LEN + (size_t)(rtp[0] & RTP_CC) * 4);
+            add(crc, rtp, RTP_LEN, rtp_header_len(rtp));
     }
 }
 

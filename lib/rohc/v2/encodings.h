@@ -5,7 +5,7 @@
 #include "rohc/fn/io.h"
 
 enum reorder_ratio { REORDERING_NONE, REORDERING_QUARTER, REORDERING_HALF };
-enum { TS_STRIDE_DEFAULT = 160, CSRC_LEN = 4 };
+enum { TS_STRIDE_DEFAULT = 160 };
 
 /* The CSRCs that a decompressor knows. One that is in a state's own list is more recent there. */
 struct csrc_table {
