@@ -2,13 +2,12 @@
 
 #include "common/files.h"
 #include "common/interrupt.h"
+#include "common/outlet.h"
 #include "common/progress.h"
 #include "common/reporting.h"
 #include "packet/link.h"
-#include "wire/crc.h"
 
 #include <errno.h>
-#include <poll.h>
 #include <stdarg.h>
 #include <stdlib.h>
 #include <string.h>
@@ -57,79 +56,11 @@ void stage_warn(struct stage *stage, const char *format, ...)
                           json_text((struct span){(const uint8_t *)text, strlen(text)}));
 }
 
-/* A reader that went away is no error: it has all that it wanted. */
-__attribute__((cold, noinline)) static void write_failed(struct stage *stage,
-                                                         const struct outlet *outlet)
-{
-    if (errno != EPIPE) {
-        if (stage->status != STATUS_FAILED)
-            complain_of_write(outlet->path);
-        stage->status = STATUS_FAILED;
-        stage->stopping = true;
-    } else if (outlet == &stage->output) {
-        stage->stopping = stage->reader_left = true;
-    }
-}
-
-/* Adds what --pad asks for, and then an FCS. */
-__attribute__((noinline)) static struct span complete(struct span bytes, bool pad, bool fcs)
-{
-    static uint8_t room[FRAME_MAX + FCS_LEN];
-    struct writer out = writer_of(room, sizeof room);
-    write_span(&out, bytes);
-    if (pad && out.len < ETHERNET_MIN)
-        write_fill(&out, out.len, 0, ETHERNET_MIN - out.len);
-    if (fcs)
-        write_fcs(&out, 0);
-    return written_since(&out, 0);
-}
-
-static void write_frame(struct stage *stage, struct outlet *outlet, struct span bytes,
-                        int64_t missing, uint64_t time, bool fcs)
-{
-    if (RARELY(given.pad || fcs))
-        bytes = complete(bytes,
-                         given.pad && missing <= 0 && outlet != &stage->rejects &&
-                             stage->format.link == LINK_ETHERNET,
-                         fcs);
-    traffic_add(&outlet->written, bytes.len);
-    if (outlet->capture && !capture_write(outlet->capture, bytes, missing, time))
-        write_failed(stage, outlet);
-}
-
-void stage_write(struct stage *stage, struct span bytes, uint64_t time)
-{
-    write_frame(stage, &stage->output, bytes, 0, time, false);
-}
-
-void stage_forward(struct stage *stage, const struct frame *frame)
-{
-    write_frame(stage, &stage->output, frame->bytes, frame->missing, frame->time, frame->fcs_len);
-}
-
-/* If the compressor waits for this tool to read, this tool must not wait for the compressor. */
-void stage_write_side(struct stage *stage, struct span bytes, uint64_t time)
-{
-    struct outlet *side = &stage->side;
-    if (side->live_fd &&
-        poll(&(struct pollfd){.fd = side->live_fd, .events = POLLOUT}, 1, 0) != 1) {
-        side->unsent++;
-        return;
-    }
-    write_frame(stage, side, bytes, 0, time, false);
-    if (side->live_fd && !capture_flush(side->capture))
-        write_failed(stage, side);
-}
-
 static bool before_read(void *user, bool blocked)
 {
     struct stage *stage = user;
-    struct outlet *const outlets[] = {&stage->output, &stage->rejects, &stage->side};
-    for (size_t i = 0; blocked && i < COUNT(outlets); i++)
-        if (outlets[i]->capture && !capture_flush(outlets[i]->capture))
-            write_failed(stage, outlets[i]);
-    if (blocked && fflush(stdout) != 0)
-        write_failed(stage, &stage->output);
+    if (blocked)
+        outlets_flush(stage);
     stage->refills++;
     progress_show(stage->read.packets);
     return !interrupt_name() && !stage->stopping;
@@ -170,21 +101,6 @@ static void open_input(struct stage *stage)
     warn_of_format(stage, &stage->format);
 }
 
-static void open_outlet(struct outlet *outlet, const char *path, int fd,
-                        struct capture_format format)
-{
-    outlet->path = path;
-    outlet->capture = need(capture_create(fd, format));
-}
-
-void stage_open_side(struct stage *stage, const char *path, const char *option)
-{
-    stage->side.live_fd = MAX(open_fifo(path), 0);
-    open_outlet(&stage->side, path,
-                stage->side.live_fd ? stage->side.live_fd : open_capture_output(path, option),
-                stage->format);
-}
-
 /* Loopback's two numbers differ in their byte order. */
 static bool is_same_framing(const struct capture_format *a, const struct capture_format *b)
 {
@@ -211,7 +127,7 @@ __attribute__((noinline)) static void reject(struct stage *stage, const struct f
     const enum link_type link = capture_format(stage->input).link;
     if (stage->rejects.capture && frame.link != link)
         convert(link, &frame);
-    write_frame(stage, &stage->rejects, frame.bytes, frame.missing, frame.time, frame.fcs_len);
+    outlet_write(stage, &stage->rejects, frame.bytes, frame.missing, frame.time, frame.fcs_len);
 }
 
 static void handle(const struct tool *tool, struct stage *stage, const struct frame *read)
@@ -253,8 +169,8 @@ static void handle(const struct tool *tool, struct stage *stage, const struct fr
     else if (outcome_is_pass(outcome))
         stage_forward(stage, frame);
     else if (draft.bytes.len)
-        write_frame(stage, &stage->output, written_since(&draft.bytes, 0), draft.missing,
-                    frame->time, frame->fcs_len && !draft.trimmed);
+        outlet_write(stage, &stage->output, written_since(&draft.bytes, 0), draft.missing,
+                     frame->time, frame->fcs_len && !draft.trimmed);
 }
 
 __attribute__((flatten, hot, noinline)) static enum read_result
@@ -286,13 +202,6 @@ static void run(const struct tool *tool, struct stage *stage)
         stage->input_error =
             json_text((struct span){(const uint8_t *)error.text, strlen(error.text)});
     }
-}
-
-static void close_outlet(struct stage *stage, struct outlet *outlet)
-{
-    if (!capture_finish(outlet->capture))
-        write_failed(stage, outlet);
-    outlet->capture = NULL;
 }
 
 static const char *parse_command_line(const struct tool *tool, int argc, char **argv)
@@ -340,10 +249,10 @@ int stage_main(const struct tool *tool, int argc, char **argv)
         tool->start(&stage);
     reporting_open();
     if (given.rejects)
-        open_outlet(&stage.rejects, given.rejects, open_capture_output(given.rejects, "--rejects"),
+        outlet_open(&stage.rejects, given.rejects, open_capture_output(given.rejects, "--rejects"),
                     capture_format(stage.input));
     if (tool->role != OBSERVER)
-        open_outlet(&stage.output, given.output, open_capture_output(given.output, "-w"),
+        outlet_open(&stage.output, given.output, open_capture_output(given.output, "-w"),
                     stage.format);
 
     if (stage.input)
@@ -351,14 +260,14 @@ int stage_main(const struct tool *tool, int argc, char **argv)
     if (tool->drain)
         tool->drain(&stage);
 
-    close_outlet(&stage, &stage.output);
-    close_outlet(&stage, &stage.rejects);
-    close_outlet(&stage, &stage.side);
+    outlet_close(&stage, &stage.output);
+    outlet_close(&stage, &stage.rejects);
+    outlet_close(&stage, &stage.side);
     json_t *report = reporting_build(tool, &stage);
     if (tool->finish)
         tool->finish(&stage, report);
     if (fflush(stdout) != 0 || ferror(stdout))
-        write_failed(&stage, &stage.output);
+        outlet_failed(&stage, &stage.output);
     reporting_deliver(tool, &stage, report);
     json_decref(report);
     if (stage.input)

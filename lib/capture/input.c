@@ -22,7 +22,8 @@ struct capture_in {
     const struct capture_format *frame_format;
     uint64_t frames;
     struct filter *filter;
-    bool has_fcs; /* some frame did */
+    bool has_fcs;      /* some frame did */
+    uint64_t next_try; /* the next frame to be tried for one */
 };
 
 /* Why an input that starts with `head` is no capture. */
@@ -219,11 +220,13 @@ read_by_libpcap(struct capture_in *in, struct frame *frame, struct error *error)
 /* Few captures that have an FCS say so, but its CRC does. */
 __attribute__((noinline)) static void find_fcs(struct capture_in *in, struct frame *frame)
 {
-    if (frame->link != LINK_ETHERNET || frame->missing || !fcs_holds(frame->bytes))
-        return;
-    in->has_fcs = true;
-    frame->fcs_len = FCS_LEN;
-    frame->bytes.len -= FCS_LEN;
+    if (frame->link == LINK_ETHERNET && !frame->missing && fcs_holds(frame->bytes)) {
+        in->has_fcs = true;
+        frame->fcs_len = FCS_LEN;
+        frame->bytes.len -= FCS_LEN;
+    } else if (!in->has_fcs && in->frames >= FCS_SAMPLE) {
+        in->next_try = in->frames + FCS_SAMPLE_PERIOD;
+    }
 }
 
 enum read_result capture_read(struct capture_in *in, struct frame *frame, struct error *error)
@@ -235,7 +238,7 @@ enum read_result capture_read(struct capture_in *in, struct frame *frame, struct
     frame->number = ++in->frames;
     frame->link = in->frame_format->link;
     frame->fcs_len = 0;
-    if (RARELY(in->has_fcs || in->frames <= FCS_SAMPLE || in->frames % FCS_SAMPLE_PERIOD == 0))
+    if (RARELY(in->frames >= in->next_try))
         find_fcs(in, frame);
     link_parse(frame);
     return READ_FRAME;
