@@ -13,7 +13,7 @@ export ASAN_OPTIONS=exitcode=99 UBSAN_OPTIONS=exitcode=99:print_stacktrace=1
 logs=$(mktemp -d)
 trap 'rm -rf "$logs"' EXIT
 
-# Each suite logs to a file of its own, so that they can run side by side.
+# Each suite logs to a file of its own, so that they can run side by side. They often wait.
 run_suite() {
     local log=$1/${2##*/}.tap command=(bats --tap --print-output-on-failure "$2")
     [[ $2 == *.bats ]] || command=("$2")
@@ -22,7 +22,7 @@ run_suite() {
 }
 export -f run_suite
 printf '%s\0' "$HC_BUILD/tests/unit" "$(dirname "$0")"/cli/*.bats |
-    xargs -0 -n 1 -P "$(nproc)" bash -c 'run_suite "$@"' run_suite "$logs"
+    xargs -0 -n 1 -P $((2 * $(nproc))) bash -c 'run_suite "$@"' run_suite "$logs"
 
 cat "$logs"/*.tap | awk '
     !/^1\.\./ { print }
