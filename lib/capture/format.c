@@ -4,14 +4,14 @@
 #include <pcap/pcap.h>
 #include <string.h>
 
-enum { LINKTYPE_RAW = 101, OPENBSD_RAW = 14 };
+enum { OPENBSD_RAW = 14 };
 
 /* Where a file has another number than libpcap. */
 static const struct {
     int dlt;
     uint32_t linktype;
 } renumbered[] = {
-    {DLT_ATM_RFC1483, 100}, {DLT_RAW, LINKTYPE_RAW}, {DLT_SLIP_BSDOS, 102},
+    {DLT_ATM_RFC1483, 100}, {DLT_RAW, 101},      {DLT_SLIP_BSDOS, 102},
     {DLT_PPP_BSDOS, 103},   {DLT_ATM_CLIP, 106},
 };
 
@@ -20,22 +20,19 @@ static const struct {
     int dlt;
     enum link_type link;
 } links[] = {
-    {DLT_EN10MB, LINK_ETHERNET},   {DLT_PPP, LINK_PPP},
-    {DLT_PPP_SERIAL, LINK_PPP},    {DLT_LINUX_SLL, LINK_SLL},
-    {DLT_LINUX_SLL2, LINK_SLL2},   {DLT_RAW, LINK_RAW},
-    {LINKTYPE_RAW, LINK_RAW},      {OPENBSD_RAW, LINK_RAW},
-    {DLT_IPV4, LINK_RAW},          {DLT_IPV6, LINK_RAW},
-    {DLT_NULL, LINK_LOOPBACK},     {DLT_LOOP, LINK_LOOPBACK},
-    {DLT_C_HDLC, LINK_CISCO_HDLC}, {DLT_FRELAY, LINK_FRAME_RELAY},
+    {DLT_EN10MB, LINK_ETHERNET}, {DLT_PPP, LINK_PPP},           {DLT_PPP_SERIAL, LINK_PPP},
+    {DLT_LINUX_SLL, LINK_SLL},   {DLT_LINUX_SLL2, LINK_SLL2},   {DLT_RAW, LINK_RAW},
+    {DLT_IPV4, LINK_RAW},        {DLT_IPV6, LINK_RAW},          {DLT_NULL, LINK_LOOPBACK},
+    {DLT_LOOP, LINK_LOOPBACK},   {DLT_C_HDLC, LINK_CISCO_HDLC}, {DLT_FRELAY, LINK_FRAME_RELAY},
 };
 
 struct capture_format format_of_dlt(int dlt, bool nanoseconds)
 {
+    if (dlt == OPENBSD_RAW)
+        dlt = DLT_RAW;
     for (size_t i = 0; i < COUNT(links); i++)
         if (links[i].dlt == dlt)
-            return (struct capture_format){dlt == OPENBSD_RAW || dlt == LINKTYPE_RAW ? DLT_RAW
-                                                                                     : dlt,
-                                           links[i].link, nanoseconds};
+            return (struct capture_format){dlt, links[i].link, nanoseconds};
     return (struct capture_format){dlt, LINK_UNKNOWN, nanoseconds};
 }
 
