@@ -140,19 +140,19 @@ static bool is_rtp(struct contexts *contexts, const struct datagram *datagram,
 {
     if (contexts->rtp->mode != RTP_AUTO)
         return context || rtp_rule_allows(contexts->rtp, datagram->transport.data);
-    bool holds;
     if (RARELY(!context || context->ended)) {
-        holds = rtp_cache_admits(contexts->rtp_cache, flow_digest(datagram), datagram->rtp.data);
-    } else {
-        if (rtp_watch_holds(&context->watch, datagram->rtp.data))
-            return true;
-        rtp_cache_distrust(contexts->rtp_cache, flow_digest(datagram));
-        context->watch = (struct rtp_watch){0};
-        holds = false;
+        const bool admitted =
+            rtp_cache_admits(contexts->rtp_cache, flow_digest(datagram), datagram->rtp.data);
+        if (context && admitted)
+            contexts_set_ended(contexts, context, false);
+        return admitted;
     }
-    if (context)
-        contexts_set_ended(contexts, context, !holds);
-    return holds;
+    if (rtp_watch_holds(&context->watch, datagram->rtp.data))
+        return true;
+    rtp_cache_distrust(contexts->rtp_cache, flow_digest(datagram));
+    context->watch = (struct rtp_watch){0};
+    contexts_set_ended(contexts, context, true);
+    return false;
 }
 
 static inline enum outcome get(struct contexts *contexts, const struct context_request *request,
